@@ -1,0 +1,65 @@
+//! Warning levels and arrival times along the coast.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Timestamp;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Level {
+    NoThreat,
+    Advisory,
+    Warning,
+    MajorWarning,
+}
+
+impl Level {
+    pub const WORST_FIRST: [Self; 4] =
+        [Self::MajorWarning, Self::Warning, Self::Advisory, Self::NoThreat];
+}
+
+/// A stretch of coast with one level: usually a district, or one side or island of it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Segment {
+    pub province: String,
+    pub district: String,
+    pub name: String,
+    pub level: Level,
+    pub height_m: Option<f64>,
+    /// Estimated time of arrival.
+    #[schema(value_type = Option<String>, format = DateTime)]
+    pub eta: Option<Timestamp>,
+}
+
+impl Segment {
+    pub fn is_threatened(&self) -> bool {
+        self.level > Level::NoThreat
+    }
+
+    /// Takes the more dangerous of each figure from a second entry for the same coast.
+    pub fn absorb(&mut self, other: &Self) {
+        self.level = self.level.max(other.level);
+        self.height_m = self.height_m.into_iter().chain(other.height_m).reduce(f64::max);
+        self.eta = self.eta.into_iter().chain(other.eta).min();
+    }
+}
+
+/// One complete view of the threat, by an officer or a decision system. It replaces the last.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Assessment {
+    /// Who or what made it, such as a model and its version.
+    pub source: String,
+    pub segments: Vec<Segment>,
+    /// When the last significant wave is due on any coast.
+    #[schema(value_type = Option<String>, format = DateTime)]
+    pub last_wave_at: Option<Timestamp>,
+}
+
+pub fn threatened(segments: &[Segment]) -> impl Iterator<Item = &Segment> {
+    segments.iter().filter(|segment| segment.is_threatened())
+}
+
+pub fn arrivals(segments: &[Segment]) -> impl Iterator<Item = Timestamp> {
+    threatened(segments).filter_map(|segment| segment.eta)
+}

@@ -1,0 +1,126 @@
+//! What the centre said, frozen as it was released.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::access::Agent;
+use super::assessment::Segment;
+use super::observation::Observation;
+use super::proposal::{Flag, Override};
+use super::series::{Serial, Threat};
+use super::solution::Parameters;
+use super::{Mode, Timestamp};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub enum Kind {
+    #[serde(rename = "information")]
+    Information,
+    /// Parameters, and levels if available.
+    #[serde(rename = "warning_1")]
+    Warning1,
+    /// Adds arrival times.
+    #[serde(rename = "warning_2")]
+    Warning2,
+    /// Adds observations.
+    #[serde(rename = "warning_3")]
+    Warning3,
+    /// End of threat.
+    #[serde(rename = "warning_4")]
+    Warning4,
+    #[serde(rename = "retraction")]
+    Retraction,
+}
+
+impl Kind {
+    pub const ALL: [Self; 6] = [
+        Self::Information,
+        Self::Warning1,
+        Self::Warning2,
+        Self::Warning3,
+        Self::Warning4,
+        Self::Retraction,
+    ];
+
+    /// Whether it puts or keeps a warning in force.
+    pub fn warns(self) -> bool {
+        matches!(self, Self::Warning1 | Self::Warning2 | Self::Warning3)
+    }
+
+    pub fn label(self, update: Option<u32>) -> String {
+        match self {
+            Self::Information => "info".into(),
+            Self::Warning1 => "1".into(),
+            Self::Warning2 => "2".into(),
+            Self::Warning3 => format!("3.{}", update.unwrap_or(1)),
+            Self::Warning4 => "4".into(),
+            Self::Retraction => "retraction".into(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Bulletin {
+    pub id: Uuid,
+    pub earthquake: Uuid,
+    pub mode: Mode,
+    /// Its place among this earthquake's bulletins, from 1.
+    pub sequence: u32,
+    pub kind: Kind,
+    /// `1`, `2`, `3.1`, `4`, `info` or `retraction`.
+    pub label: String,
+    pub serial: Serial,
+    #[schema(value_type = String, format = DateTime)]
+    pub issued_at: Timestamp,
+    pub parameters: Parameters,
+    /// Empty in a warning whose levels were not yet available.
+    pub segments: Vec<Segment>,
+    /// Coasts that the previous bulletin had under threat and this one has not.
+    pub lifted: Vec<Segment>,
+    pub observations: Vec<Observation>,
+    /// Other earthquakes' warnings in force, with the coasts that they hold at a higher level.
+    pub other_threats: Vec<Threat>,
+    pub decision: Decision,
+    /// By language code.
+    pub texts: BTreeMap<String, Texts>,
+}
+
+/// Who decided, and on what.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Decision {
+    /// Absent for a retraction, which needs none.
+    pub proposal: Option<u32>,
+    pub solution: u32,
+    pub assessment: Option<u32>,
+    pub confirmed_by: Option<Agent>,
+    pub released_by: Agent,
+    pub flags: Vec<Flag>,
+    /// Newer information had arrived by the time of release.
+    pub newer_information: bool,
+    /// Warning 4's evidence, or the reason for a retraction.
+    pub grounds: Option<String>,
+    #[serde(rename = "override")]
+    pub overridden: Option<Override>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct Texts {
+    pub subject: String,
+    pub sms: String,
+    pub long: String,
+    /// The templates that failed, and why. Their texts are the built-in plain ones.
+    pub faults: Vec<String>,
+}
+
+impl Bulletin {
+    pub fn id_for(earthquake: Uuid, sequence: u32) -> Uuid {
+        Uuid::new_v5(&earthquake, &sequence.to_be_bytes())
+    }
+
+    /// The texts in this language, or in another: a warning in the wrong language beats none.
+    pub fn texts_in(&self, language: &str) -> Option<&Texts> {
+        self.texts.get(language).or_else(|| self.texts.values().next())
+    }
+}

@@ -1,0 +1,76 @@
+//! What can be asked of an earthquake.
+
+use super::{EarthquakeEvent, Subject};
+use crate::domain::access::Agent;
+use crate::domain::assessment::Assessment;
+use crate::domain::bulletin::Kind;
+use crate::domain::observation::Observation;
+use crate::domain::policy::Policy;
+use crate::domain::series::Series;
+use crate::domain::solution::Solution;
+use crate::domain::{Mode, Timestamp};
+
+#[derive(Clone, Debug)]
+pub enum Command {
+    Report(Box<Report>),
+    /// `solution` is the one the levels were made for; the current one if absent.
+    Assess {
+        assessment: Assessment,
+        solution: Option<u32>,
+    },
+    Observe(Observation),
+    Draft(Draft),
+    Confirm {
+        proposal: u32,
+    },
+    Release {
+        proposal: u32,
+    },
+    Retract {
+        reason: Option<String>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub mode: Mode,
+    /// History, loaded for the record.
+    pub imported: bool,
+    /// The sender named this earthquake, rather than leaving it to be found by the agency's id.
+    pub addressed: bool,
+    pub solution: Solution,
+}
+
+/// An officer's own proposal, on the newest information.
+#[derive(Clone, Debug)]
+pub struct Draft {
+    pub kind: Kind,
+    /// The n of Warning 3.n; the next one if absent.
+    pub update: Option<u32>,
+    /// The observations to list; each station's highest wave if absent.
+    pub observations: Option<Vec<u32>>,
+    pub evidence: Option<String>,
+    pub override_reason: Option<String>,
+}
+
+impl Draft {
+    pub fn of(kind: Kind) -> Self {
+        Self { kind, update: None, observations: None, evidence: None, override_reason: None }
+    }
+}
+
+/// Everything outside the earthquake that a decision depends on.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub policy: &'a Policy,
+    pub series: &'a Series,
+    pub agent: &'a Agent,
+    pub now: Timestamp,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Verdict {
+    Record(Vec<EarthquakeEvent>),
+    /// The same thing has been asked before, and acts once.
+    AlreadyDone(Subject),
+}

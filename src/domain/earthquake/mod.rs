@@ -1,0 +1,28 @@
+//! One earthquake: [`Earthquake::decide`] turns a command into events or a refusal, and
+//! [`Earthquake::evolve`] turns events into state.
+
+mod command;
+mod decide;
+mod event;
+mod objections;
+mod propose;
+mod refusal;
+mod release;
+mod state;
+
+#[cfg(test)]
+mod properties;
+#[cfg(test)]
+mod safety;
+#[cfg(test)]
+pub(crate) mod scenario;
+#[cfg(test)]
+mod sequence;
+
+pub use command::{Command, Context, Draft, Report, Verdict};
+pub use decide::is_within_reach;
+pub use event::{EarthquakeEvent, Subject};
+pub use refusal::Refusal;
+pub use state::{
+    AssessmentRecord, Earthquake, Phase, ProposalRecord, ProposalStatus, SolutionRecord,
+};

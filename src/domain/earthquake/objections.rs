@@ -1,0 +1,99 @@
+//! What stands in the way of a bulletin: the bars that nobody can lift, and the objections that
+//! an officer can override with a reason.
+
+use super::{Context, Earthquake, Phase, Refusal};
+use crate::domain::assessment::arrivals;
+use crate::domain::bulletin::Kind;
+use crate::domain::observation::{Finding, standing};
+use crate::domain::policy::Outcome;
+use crate::domain::proposal::{Objection, Proposal};
+use crate::domain::{Mode, Timestamp};
+
+impl Earthquake {
+    /// History is recorded and never sent. A warning once begun can always be carried to its end.
+    pub fn may_send(&self, context: Context) -> Result<(), Refusal> {
+        self.may_send_about(self.origin_time(), context)
+    }
+
+    pub(super) fn may_send_about(
+        &self,
+        origin_time: Timestamp,
+        context: Context,
+    ) -> Result<(), Refusal> {
+        if self.imported {
+            return Err(Refusal::Imported);
+        }
+        let old = context.now - origin_time > context.policy.timing.too_old_after_minutes.span();
+        if old && self.mode == Mode::Live && !self.has_warned() {
+            return Err(Refusal::TooOld(origin_time));
+        }
+        Ok(())
+    }
+
+    pub(super) fn objections_to(&self, proposal: &Proposal, context: Context) -> Vec<Objection> {
+        if proposal.kind == Kind::Warning4 {
+            return self.objections_to_ending(context);
+        }
+        let policy = context.policy;
+        let called_for = self.calls_for_warning(policy);
+        let outcome = self.current().map(|record| policy.criteria.outcome(&record.solution));
+        let informs = proposal.kind == Kind::Information;
+        let opens = proposal.kind.warns() && self.phase != Phase::Warning;
+        let too_small = matches!(outcome, Some(Outcome::RecordOnly | Outcome::WebsiteOnly));
+        let unobserved = proposal.kind == Kind::Warning3 && proposal.observations.is_empty();
+        [
+            (Objection::OutsideCriteria, (opens && !called_for) || (informs && too_small)),
+            (Objection::WarningWithheld, informs && called_for),
+            (Objection::NoObservation, unobserved),
+        ]
+        .into_iter()
+        .filter_map(|(objection, stands)| stands.then_some(objection))
+        .collect()
+    }
+
+    pub(super) fn objections_to_ending(&self, context: Context) -> Vec<Objection> {
+        // With no warning in force, this Warning 4 only repeats the last one.
+        let Some(first) = self.first_warning() else { return Vec::new() };
+        let mut objections = Vec::new();
+
+        // Later waves can be the largest, so a quiet first hour proves nothing.
+        let earliest = first.issued_at + context.policy.timing.minimum_warning_minutes.span();
+        if context.now < earliest {
+            objections.push(Objection::TooEarlyToEnd { earliest });
+        }
+        if let Some(last_arrival) = self.last_arrival().filter(|last| context.now < *last) {
+            objections.push(Objection::BeforeLastArrival { last_arrival });
+        }
+        // "No gauge nearby" is not "no wave": somebody must have looked, and seen calm.
+        let mut calm = self.calm_evidence().into_iter().filter_map(|n| self.observation(n));
+        if !calm.any(|observation| observation.observed_at <= context.now) {
+            objections.push(Objection::NoCalmObserved { since: self.danger_seen_until() });
+        }
+        objections
+    }
+
+    /// The latest arrival in the warning in force, or in a newer assessment not yet sent.
+    fn last_arrival(&self) -> Option<Timestamp> {
+        let newest = self.current_assessment().map(|record| &record.assessment);
+        let assessed =
+            newest.into_iter().flat_map(|it| arrivals(&it.segments).chain(it.last_wave_at));
+        arrivals(self.segments_in_force()).chain(assessed).max()
+    }
+
+    /// Calm counts only after the first wave was due and the last one was seen.
+    fn danger_seen_until(&self) -> Timestamp {
+        let standing = standing(&self.observations).into_iter();
+        let waves = standing.filter(|(_, it)| it.finding == Finding::Wave);
+        let began = self.first_warning().map_or(self.opened_at, |first| first.issued_at);
+        let first_arrival = arrivals(self.segments_in_force()).min();
+        waves.map(|(_, wave)| wave.observed_at).chain(first_arrival).fold(began, Timestamp::max)
+    }
+
+    pub(super) fn calm_evidence(&self) -> Vec<u32> {
+        let since = self.danger_seen_until();
+        let standing = standing(&self.observations).into_iter();
+        let calm =
+            standing.filter(|(_, it)| it.finding == Finding::Calm && it.observed_at >= since);
+        calm.map(|(number, _)| number).collect()
+    }
+}

@@ -1,0 +1,216 @@
+//! Which bulletin comes next, and what the officers should know about it.
+
+use std::collections::HashMap;
+
+use super::state::count;
+use super::{
+    Context, Draft, Earthquake, EarthquakeEvent, Phase, ProposalStatus, Refusal, Subject, Verdict,
+};
+use crate::domain::assessment::{Level, Segment, arrivals, threatened};
+use crate::domain::bulletin::Kind;
+use crate::domain::invalid::Invalid;
+use crate::domain::observation::{Finding, highest_waves};
+use crate::domain::policy::{Outcome, Policy};
+use crate::domain::proposal::{Flag, Override, Proposal};
+use crate::domain::solution::Nature;
+
+impl Earthquake {
+    /// The proposal that the procedure makes by itself once `news` has been recorded.
+    pub(super) fn proposal_after(
+        &self,
+        news: &EarthquakeEvent,
+        context: Context,
+    ) -> Option<Proposal> {
+        self.may_send(context).ok()?;
+        let kind = self.kind_called_for(news, context.policy)?;
+        let proposal = self.compose(&Draft::of(kind), context.policy);
+        let is_new =
+            self.newest_open_proposal().is_none_or(|it| !says_the_same(&it.proposal, &proposal));
+        (is_new && self.adds_to_last_bulletin(&proposal)).then_some(proposal)
+    }
+
+    fn kind_called_for(&self, news: &EarthquakeEvent, policy: &Policy) -> Option<Kind> {
+        let outcome = policy.criteria.outcome(&self.current()?.solution);
+        let closed = self.has_warned() && self.phase != Phase::Warning;
+        let alarming = match news {
+            EarthquakeEvent::ParametersUpdated { preferred: false, .. } => return None,
+            // A routine revision of the magnitude is no reason to undo a Warning 4.
+            EarthquakeEvent::ParametersUpdated { .. } => {
+                self.phase != Phase::Ended && outcome == Outcome::Warning
+            }
+            EarthquakeEvent::ThreatAssessed { assessment, .. } => {
+                threatened(&assessment.segments).next().is_some()
+            }
+            EarthquakeEvent::ObservationRecorded { observation, .. } => {
+                observation.finding == Finding::Wave
+            }
+            _ => false,
+        };
+        if self.phase == Phase::Warning || (closed && alarming) {
+            Some(self.next_warning())
+        } else if closed {
+            None
+        } else if self.calls_for_warning(policy) {
+            Some(Kind::Warning1)
+        } else {
+            (outcome == Outcome::Information).then_some(Kind::Information)
+        }
+    }
+
+    /// An observed wave calls for a warning whatever the magnitude.
+    pub(super) fn calls_for_warning(&self, policy: &Policy) -> bool {
+        let outcome = self.current().map(|record| policy.criteria.outcome(&record.solution));
+        outcome == Some(Outcome::Warning) || !highest_waves(&self.observations).is_empty()
+    }
+
+    fn next_warning(&self) -> Kind {
+        let segments = self.current_assessment().map(|record| &record.assessment.segments);
+        if !highest_waves(&self.observations).is_empty() {
+            Kind::Warning3
+        } else if segments.is_some_and(|segments| arrivals(segments).next().is_some()) {
+            Kind::Warning2
+        } else {
+            Kind::Warning1
+        }
+    }
+
+    fn adds_to_last_bulletin(&self, proposal: &Proposal) -> bool {
+        let last = self.bulletins.last().and_then(|bulletin| bulletin.decision.proposal);
+        let Some(last) = last.and_then(|number| self.proposal(number)) else { return true };
+        let last = &last.proposal;
+        let parameters = |number| self.solution(number).map(|it| &it.solution.parameters);
+        let outcome = |number| self.solution(number).map(|it| it.outcome);
+        let known = last.observations_known;
+        let corrected = last.observations.iter().any(|n| !proposal.observations.contains(n));
+        parameters(last.solution) != parameters(proposal.solution)
+            || outcome(last.solution) != outcome(proposal.solution)
+            || last.assessment != proposal.assessment
+            || proposal.observations.iter().any(|number| *number > known)
+            || (corrected && proposal.observations_known > known)
+            // Warning 1 does not print arrival times, even where they are known.
+            || (last.kind == Kind::Warning1 && proposal.kind != Kind::Warning1)
+    }
+
+    pub(super) fn draft(&self, draft: &Draft, context: Context) -> Result<Verdict, Refusal> {
+        self.may_send(context)?;
+        self.check_draft(draft)?;
+        let mut proposal = self.compose(draft, context.policy);
+        let objections = self.objections_to(&proposal, context);
+        if !objections.is_empty() {
+            let Some(reason) = draft.override_reason.clone() else {
+                return Err(Refusal::NeedsOverride(objections));
+            };
+            proposal.overridden = Some(Override { objections, reason });
+        }
+        let mut open = self.proposals.iter().filter(|record| record.is_open());
+        Ok(match open.rfind(|record| says_the_same(&record.proposal, &proposal)) {
+            Some(same) => Verdict::AlreadyDone(Subject::Proposal(same.proposal.number)),
+            None => Verdict::Record(vec![EarthquakeEvent::ProposalMade(proposal)]),
+        })
+    }
+
+    fn check_draft(&self, draft: &Draft) -> Result<(), Refusal> {
+        let invalid = |field: &str, reason: &str| Err(Invalid::new(field, reason).into());
+        let mut listed = draft.observations.iter().flatten();
+        if let Some(number) = listed.find(|number| self.observation(**number).is_none()) {
+            return invalid("observations", &format!("there is no observation {number}"));
+        }
+        match draft.kind {
+            Kind::Retraction => invalid("kind", "a retraction needs no proposal: post it directly"),
+            Kind::Information if self.phase == Phase::Warning => Err(Refusal::WarningInForce),
+            Kind::Warning4 if !matches!(self.phase, Phase::Warning | Phase::Ended) => {
+                Err(Refusal::NoWarningInForce)
+            }
+            Kind::Warning4 if draft.evidence.is_none() => {
+                invalid("evidence", "Warning 4 must say why the threat is held to be over")
+            }
+            kind if kind != Kind::Warning4 && draft.evidence.is_some() => {
+                invalid("evidence", "only Warning 4 takes evidence")
+            }
+            kind if kind != Kind::Warning3 && draft.update.is_some() => {
+                invalid("update", "only Warning 3 is numbered")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn compose(&self, draft: &Draft, policy: &Policy) -> Proposal {
+        let released = self.proposals.iter().filter(|it| it.status == ProposalStatus::Released);
+        let last_update = released.filter_map(|record| record.proposal.update).max();
+        let update = draft.update.unwrap_or(last_update.unwrap_or(0) + 1);
+        let observations = draft.observations.clone().unwrap_or_else(|| match draft.kind {
+            Kind::Warning4 => [highest_waves(&self.observations), self.calm_evidence()].concat(),
+            kind if kind.warns() => highest_waves(&self.observations),
+            _ => Vec::new(),
+        });
+        let mut proposal = Proposal {
+            number: count(&self.proposals) + 1,
+            kind: draft.kind,
+            update: (draft.kind == Kind::Warning3).then_some(update),
+            solution: self.current_solution,
+            assessment: self.current_assessment().map(|record| record.number),
+            observations,
+            observations_known: count(&self.observations),
+            flags: Vec::new(),
+            evidence: draft.evidence.clone(),
+            overridden: None,
+        };
+        proposal.flags = self.flags(&proposal, policy);
+        proposal
+    }
+
+    fn flags(&self, proposal: &Proposal, policy: &Policy) -> Vec<Flag> {
+        let Some(solution) = self.current().map(|it| &it.solution) else { return Vec::new() };
+        let (warns, informs) = (proposal.kind.warns(), proposal.kind == Kind::Information);
+        let opens = warns && self.phase != Phase::Warning;
+        let assessed = self.current_assessment();
+        let threatens = assessed.map(|it| threatened(&it.assessment.segments).next().is_some());
+        let outdated = assessed.is_some_and(|it| it.solution != proposal.solution);
+        let mut confirmed =
+            self.proposals.iter().filter(|it| it.status == ProposalStatus::Confirmed);
+        [
+            (Flag::NearMiss, (opens || informs) && policy.criteria.is_near_miss(solution)),
+            (Flag::LocationUnverified, opens && solution.setting.is_none()),
+            (Flag::DepthUnknown, solution.parameters.depth_km.is_none()),
+            (Flag::SolutionHasCaveats, !solution.caveats.is_empty()),
+            (Flag::NotAnEarthquake, solution.nature != Nature::Earthquake),
+            (Flag::BelowCriteria, warns && policy.criteria.outcome(solution) != Outcome::Warning),
+            (Flag::NoLevels, warns && threatens.is_none()),
+            (Flag::NoCoastThreatened, warns && threatens == Some(false)),
+            (Flag::CoastsThreatened, informs && threatens == Some(true)),
+            (Flag::LevelsFromEarlierSolution, warns && outdated),
+            (Flag::LowersLevels, warns && self.lowers(self.segments_of(proposal), policy)),
+            (Flag::Reopens, opens && self.has_warned()),
+            (Flag::NewerThanConfirmed, confirmed.any(|it| !self.is_up_to_date(&it.proposal))),
+        ]
+        .into_iter()
+        .filter_map(|(flag, raised)| raised.then_some(flag))
+        .collect()
+    }
+
+    fn lowers(&self, segments: &[Segment], policy: &Policy) -> bool {
+        self.levels_then_and_now(segments, policy).any(|(before, now)| now < before.level)
+    }
+
+    /// Each coast now under threat, with the level that `segments` would give it.
+    pub(super) fn levels_then_and_now<'a>(
+        &'a self,
+        segments: &[Segment],
+        policy: &'a Policy,
+    ) -> impl Iterator<Item = (&'a Segment, Level)> + use<'a> {
+        let key = |segment: &Segment| policy.places.segment_key(segment);
+        let levels: HashMap<_, _> = segments.iter().map(|it| (key(it), it.level)).collect();
+        threatened(self.segments_in_force())
+            .map(move |before| (before, *levels.get(&key(before)).unwrap_or(&Level::NoThreat)))
+    }
+}
+
+fn says_the_same(one: &Proposal, other: &Proposal) -> bool {
+    let content = |proposal: &Proposal| Proposal {
+        number: 0,
+        observations_known: 0,
+        flags: Vec::new(),
+        ..proposal.clone()
+    };
+    content(one) == content(other)
+}

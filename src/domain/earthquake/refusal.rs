@@ -1,0 +1,72 @@
+//! Why the procedure says no. A refusal changes nothing.
+
+use uuid::Uuid;
+
+use crate::domain::invalid::Invalid;
+use crate::domain::proposal::{Objection, list_objections};
+use crate::domain::{Mode, Timestamp, to_the_second};
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Refusal {
+    #[error("no such earthquake has been reported")]
+    UnknownEarthquake,
+    #[error("this earthquake has no proposal {0}")]
+    UnknownProposal(u32),
+    #[error(transparent)]
+    Invalid(#[from] Invalid),
+    #[error("this earthquake's mode is {}, and a mode never changes", .0.as_str())]
+    WrongMode(Mode),
+    #[error(
+        "this source_id belongs to the earthquake of {}; give a new source_id for a new earthquake, or earthquake={earthquake} to correct that one",
+        to_the_second(origin_time)
+    )]
+    IdInUse { earthquake: Uuid, origin_time: Timestamp },
+    #[error("this earthquake was imported as history, and is never sent")]
+    Imported,
+    #[error(
+        "the origin time, {}, is too long ago for a live bulletin; report it with mode=exercise to practise on it",
+        to_the_second(.0)
+    )]
+    TooOld(Timestamp),
+    #[error("{}; give an override_reason to go ahead all the same", list_objections(.0))]
+    NeedsOverride(Vec<Objection>),
+    #[error("since this was drafted, {}; draft it again", list_objections(.0))]
+    NewObjections(Vec<Objection>),
+    #[error("no warning is in force, so there is none to end")]
+    NoWarningInForce,
+    #[error("a warning is in force; end it with Warning 4, or retract it")]
+    WarningInForce,
+    #[error("another bulletin has gone out since proposal {0} was made; use a newer proposal")]
+    Overtaken(u32),
+    #[error("proposal {0} must be confirmed by a duty officer first")]
+    NotConfirmed(u32),
+    #[error("you confirmed proposal {0}, so a second person must release it")]
+    SamePerson(u32),
+    #[error("only a person can confirm, release or retract a bulletin")]
+    NotAPerson,
+    #[error("no bulletin has gone out for this earthquake, so there is nothing to retract")]
+    NothingToRetract,
+}
+
+impl Refusal {
+    /// The stable name that clients match on.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::UnknownEarthquake | Self::UnknownProposal(_) => "not_found",
+            Self::Invalid(_) => "invalid",
+            Self::WrongMode(_) => "wrong_mode",
+            Self::IdInUse { .. } => "source_id_in_use",
+            Self::Imported => "imported",
+            Self::TooOld(_) => "too_old",
+            Self::NeedsOverride(_) => "needs_override",
+            Self::NewObjections(_) => "new_objections",
+            Self::NoWarningInForce => "no_warning_in_force",
+            Self::WarningInForce => "warning_in_force",
+            Self::Overtaken(_) => "overtaken",
+            Self::NotConfirmed(_) => "not_confirmed",
+            Self::SamePerson(_) => "same_person",
+            Self::NotAPerson => "not_a_person",
+            Self::NothingToRetract => "nothing_to_retract",
+        }
+    }
+}

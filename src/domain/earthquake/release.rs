@@ -1,0 +1,196 @@
+//! From proposal to bulletin: confirmation, release and retraction.
+
+use std::collections::BTreeMap;
+
+use super::state::count;
+use super::{
+    Context, Earthquake, EarthquakeEvent, Phase, ProposalRecord, ProposalStatus, Refusal, Subject,
+    Verdict,
+};
+use crate::domain::Mode;
+use crate::domain::access::{Agent, AgentKind};
+use crate::domain::assessment::{Level, Segment};
+use crate::domain::bulletin::{Bulletin, Decision, Kind};
+use crate::domain::policy::Sanction;
+use crate::domain::proposal::Proposal;
+use crate::domain::series::Serial;
+use crate::domain::solution::Parameters;
+
+impl Earthquake {
+    pub(super) fn confirm(&self, number: u32, context: Context) -> Result<Verdict, Refusal> {
+        let record = self.proposal_for_officer(number, context)?;
+        if record.status != ProposalStatus::Proposed {
+            return Ok(Verdict::AlreadyDone(Subject::Proposal(number)));
+        }
+        let officer = context.agent.clone();
+        Ok(Verdict::Record(vec![EarthquakeEvent::ProposalConfirmed { proposal: number, officer }]))
+    }
+
+    pub(super) fn release(&self, number: u32, context: Context) -> Result<Verdict, Refusal> {
+        let record = self.proposal_for_officer(number, context)?;
+        let released = self.bulletins.iter().find(|it| it.decision.proposal == Some(number));
+        if let Some(bulletin) = released {
+            return Ok(Verdict::AlreadyDone(Subject::Bulletin(bulletin.sequence)));
+        }
+        let confirmer = record.confirmed_by.as_ref().ok_or(Refusal::NotConfirmed(number))?;
+        let rules = &context.policy.release;
+        let sanction = match record.proposal.kind {
+            Kind::Information => rules.information,
+            _ => rules.warning,
+        };
+        if sanction == Sanction::TwoOfficers && confirmer.account == context.agent.account {
+            return Err(Refusal::SamePerson(number));
+        }
+        if record.proposal.kind == Kind::Warning4 {
+            self.may_still_end(&record.proposal, context)?;
+        }
+        let bulletin = self.preview(number, context)?;
+        self.may_send_about(bulletin.parameters.origin_time, context)?;
+        Ok(Verdict::Record(vec![EarthquakeEvent::issuing(bulletin)]))
+    }
+
+    /// A wave seen since Warning 4 was drafted was not part of what the officers accepted.
+    fn may_still_end(&self, proposal: &Proposal, context: Context) -> Result<(), Refusal> {
+        let accepted = proposal.overridden.as_ref().map_or(&[][..], |it| &it.objections);
+        let mut objections = self.objections_to_ending(context);
+        objections.retain(|objection| !accepted.contains(objection));
+        if objections.is_empty() { Ok(()) } else { Err(Refusal::NewObjections(objections)) }
+    }
+
+    /// The first plain information goes out unattended, where the profile allows it and nothing
+    /// about the earthquake needs an officer's eye.
+    pub(super) fn release_by_itself(
+        &self,
+        proposal: &Proposal,
+        context: Context,
+    ) -> Option<EarthquakeEvent> {
+        let rules = &context.policy.release;
+        let fresh =
+            context.now - self.timed_from(context.policy) <= rules.automatic_within_minutes.span();
+        let plain = proposal.flags.is_empty()
+            && self.proposals.iter().all(|record| record.proposal.kind == Kind::Information);
+        if rules.information != Sanction::Automatic
+            || !fresh
+            || !plain
+            || !self.bulletins.is_empty()
+        {
+            return None;
+        }
+        let agent = &Agent::system("automatic release");
+        self.preview(proposal.number, Context { agent, ..context })
+            .ok()
+            .map(EarthquakeEvent::issuing)
+    }
+
+    /// One officer, one step, in any phase: a false warning must not wait for a second signature.
+    pub(super) fn retract(
+        &self,
+        reason: Option<String>,
+        context: Context,
+    ) -> Result<Verdict, Refusal> {
+        self.check_person(context.agent)?;
+        if self.phase == Phase::Retracted {
+            return Ok(Verdict::AlreadyDone(Subject::Bulletin(count(&self.bulletins))));
+        }
+        let retraction = self.preview_retraction(reason, context)?;
+        Ok(Verdict::Record(vec![EarthquakeEvent::issuing(retraction)]))
+    }
+
+    /// The bulletin that releasing this proposal now would make, before it is put into words.
+    pub fn preview(&self, number: u32, context: Context) -> Result<Bulletin, Refusal> {
+        let record = self.proposal(number).ok_or(Refusal::UnknownProposal(number))?;
+        let proposal = &record.proposal;
+        let solution = self.solution(proposal.solution).ok_or(Refusal::UnknownEarthquake)?;
+        let decision = Decision {
+            proposal: Some(number),
+            solution: proposal.solution,
+            assessment: proposal.assessment,
+            confirmed_by: record.confirmed_by.clone(),
+            released_by: context.agent.clone(),
+            flags: proposal.flags.clone(),
+            newer_information: !self.is_up_to_date(proposal),
+            grounds: proposal.evidence.clone(),
+            overridden: proposal.overridden.clone(),
+        };
+        let (parameters, segments) = (&solution.solution.parameters, self.segments_of(proposal));
+        let listed = proposal.observations.iter().filter_map(|number| self.observation(*number));
+        Ok(Bulletin {
+            label: record.label.clone(),
+            observations: listed.cloned().collect(),
+            ..self.next_bulletin(proposal.kind, parameters, segments, decision, context)
+        })
+    }
+
+    /// A retraction names the earthquake as the last bulletin did, so that readers recognise it.
+    pub fn preview_retraction(
+        &self,
+        reason: Option<String>,
+        context: Context,
+    ) -> Result<Bulletin, Refusal> {
+        let last = self.bulletins.last().ok_or(Refusal::NothingToRetract)?;
+        let decision = Decision {
+            proposal: None,
+            solution: last.decision.solution,
+            assessment: None,
+            confirmed_by: None,
+            released_by: context.agent.clone(),
+            flags: Vec::new(),
+            newer_information: false,
+            grounds: reason,
+            overridden: None,
+        };
+        Ok(self.next_bulletin(Kind::Retraction, &last.parameters, &[], decision, context))
+    }
+
+    fn next_bulletin(
+        &self,
+        kind: Kind,
+        parameters: &Parameters,
+        segments: &[Segment],
+        decision: Decision,
+        context: Context,
+    ) -> Bulletin {
+        let Context { policy, series, now, .. } = context;
+        let sequence = count(&self.bulletins) + 1;
+        let (number, year) = series.next_number(kind, policy.year_at(now));
+        let changes = self.levels_then_and_now(segments, policy);
+        let lifted = changes.filter(|(_, level)| *level == Level::NoThreat);
+        Bulletin {
+            id: Bulletin::id_for(self.id, sequence),
+            earthquake: self.id,
+            mode: self.mode,
+            sequence,
+            kind,
+            label: kind.label(None),
+            serial: Serial { number, year, text: String::new() },
+            issued_at: now,
+            parameters: parameters.clone(),
+            segments: segments.to_vec(),
+            lifted: lifted.map(|(before, _)| before.clone()).collect(),
+            observations: Vec::new(),
+            other_threats: series.threats_beyond(self.id, segments, &policy.places),
+            decision,
+            texts: BTreeMap::new(),
+        }
+    }
+
+    fn proposal_for_officer(
+        &self,
+        number: u32,
+        context: Context,
+    ) -> Result<&ProposalRecord, Refusal> {
+        self.check_person(context.agent)?;
+        let record = self.proposal(number).ok_or(Refusal::UnknownProposal(number))?;
+        match record.status {
+            ProposalStatus::Overtaken => Err(Refusal::Overtaken(number)),
+            _ => Ok(record),
+        }
+    }
+
+    fn check_person(&self, agent: &Agent) -> Result<(), Refusal> {
+        match (agent.kind, self.mode) {
+            (AgentKind::Person, _) | (AgentKind::Simulated, Mode::Exercise) => Ok(()),
+            _ => Err(Refusal::NotAPerson),
+        }
+    }
+}

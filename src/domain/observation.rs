@@ -1,0 +1,98 @@
+//! What an instrument or a witness saw of the sea.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Timestamp;
+use super::area::name_key;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Observation {
+    pub source: Instrument,
+    /// The station, or where the witness stood.
+    pub location: String,
+    pub latitude: Option<f64>,
+    pub longitude: Option<f64>,
+    #[schema(value_type = String, format = DateTime)]
+    pub observed_at: Timestamp,
+    pub finding: Finding,
+    pub height_m: Option<f64>,
+    pub note: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Instrument {
+    TideGauge,
+    Buoy,
+    Cctv,
+    Radar,
+    Gps,
+    Witness,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Finding {
+    /// A tsunami was seen.
+    Wave,
+    /// The sea was watched and was quiet.
+    Calm,
+    /// The instrument is dead or nobody could look. This is never evidence of calm.
+    NoData,
+}
+
+impl Observation {
+    fn is_from_same_station(&self, other: &Self) -> bool {
+        self.source == other.source && name_key(&self.location) == name_key(&other.location)
+    }
+}
+
+/// The observations that still stand, with their numbers. A later entry for the same station and
+/// time corrects the earlier one.
+pub fn standing(observations: &[Observation]) -> Vec<(u32, &Observation)> {
+    let mut standing: Vec<(u32, &Observation)> = Vec::new();
+    for (number, new) in (1..).zip(observations) {
+        standing.retain(|(_, old)| {
+            old.observed_at != new.observed_at || !old.is_from_same_station(new)
+        });
+        standing.push((number, new));
+    }
+    standing
+}
+
+/// The numbers of each station's highest wave: a smaller second wave does not hide the first.
+pub fn highest_waves(observations: &[Observation]) -> Vec<u32> {
+    let mut highest: Vec<(u32, &Observation)> = Vec::new();
+    for (number, wave) in standing(observations) {
+        if wave.finding != Finding::Wave {
+            continue;
+        }
+        match highest.iter_mut().find(|(_, other)| other.is_from_same_station(wave)) {
+            Some(entry) if wave.height_m >= entry.1.height_m => *entry = (number, wave),
+            Some(_) => {}
+            None => highest.push((number, wave)),
+        }
+    }
+    highest.into_iter().map(|(number, _)| number).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{calm, wave};
+
+    #[test]
+    fn a_smaller_later_wave_does_not_hide_the_highest() {
+        let seen = [wave("Meulaboh", "10:04", 0.8), wave("MEULABOH", "10:30", 0.3)];
+        assert_eq!(highest_waves(&seen), [1]);
+    }
+
+    #[test]
+    fn a_second_entry_for_the_same_time_is_a_correction() {
+        let seen = [wave("Sabang", "10:00", 6.0), wave("Sabang", "10:00", 0.06)];
+        assert_eq!(highest_waves(&seen), [2]);
+        let spike = [wave("Sabang", "10:00", 6.0), calm("Sabang", "10:00")];
+        assert!(highest_waves(&spike).is_empty());
+    }
+}

@@ -1,0 +1,117 @@
+//! Values for unit tests, on the day of the Sumatra earthquakes of 2012.
+
+use std::sync::{Arc, LazyLock};
+
+use proptest::test_runner::{Config, RngSeed};
+use uuid::Uuid;
+
+use crate::domain::area::Area;
+use crate::domain::assessment::{Level, Segment};
+use crate::domain::bulletin::{Bulletin, Kind};
+use crate::domain::dispatch::{ChannelKind, Contact, Institution, InstitutionKind};
+use crate::domain::observation::{Finding, Instrument, Observation};
+use crate::domain::policy::Policy;
+use crate::domain::series::Serial;
+use crate::domain::solution::{Nature, Parameters, Setting, Solution};
+use crate::domain::{Mode, Timestamp};
+use crate::products::texts::specimens;
+use crate::profile::{self, Profile};
+
+pub fn profile() -> Arc<Profile> {
+    static PROFILE: LazyLock<Arc<Profile>> =
+        LazyLock::new(|| Arc::new(Profile::load(profile::DEFAULT).unwrap()));
+    PROFILE.clone()
+}
+
+pub fn policy() -> Policy {
+    profile().policy.clone()
+}
+
+pub fn seeded(cases: u32) -> Config {
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(20_120_411),
+        failure_persistence: None,
+        ..Config::default()
+    }
+}
+
+pub fn at(time: &str) -> Timestamp {
+    format!("2012-04-11T{time}:00Z").parse().unwrap()
+}
+
+pub fn segment(province: &str, name: &str, level: Level) -> Segment {
+    let district = profile().policy.places.district_of(name);
+    Segment {
+        province: province.into(),
+        district,
+        name: name.into(),
+        level,
+        height_m: None,
+        eta: None,
+    }
+}
+
+/// At sea, at 08:38.
+pub fn solution(magnitude: f64, depth_km: f64) -> Solution {
+    Solution {
+        parameters: Parameters {
+            origin_time: at("08:38"),
+            latitude: 2.31,
+            longitude: 92.67,
+            depth_km: Some(depth_km),
+            magnitude: Some(magnitude),
+            magnitude_type: None,
+            region: None,
+            remarks: Vec::new(),
+        },
+        nature: Nature::Earthquake,
+        setting: Some(Setting::Sea),
+        agency: None,
+        source_id: None,
+        created_at: None,
+        caveats: Vec::new(),
+    }
+}
+
+pub fn calm(location: &str, time: &str) -> Observation {
+    Observation {
+        source: Instrument::TideGauge,
+        location: location.into(),
+        latitude: None,
+        longitude: None,
+        observed_at: at(time),
+        finding: Finding::Calm,
+        height_m: None,
+        note: None,
+    }
+}
+
+pub fn wave(location: &str, time: &str, height_m: f64) -> Observation {
+    Observation { finding: Finding::Wave, height_m: Some(height_m), ..calm(location, time) }
+}
+
+/// Live, issued at 08:43, with no coasts.
+pub fn bulletin(kind: Kind) -> Bulletin {
+    Bulletin {
+        mode: Mode::Live,
+        issued_at: at("08:43"),
+        serial: Serial { number: 1, year: 2012, text: String::new() },
+        parameters: solution(8.9, 10.0).parameters,
+        ..specimens::bare(kind)
+    }
+}
+
+pub fn institution(name: &str, province: Option<&str>, exercises: bool) -> Institution {
+    let address = format!("{}@example.test", name.to_lowercase());
+    Institution {
+        id: Uuid::new_v4(),
+        name: name.into(),
+        kind: InstitutionKind::DisasterAgency,
+        areas: province.iter().map(|it| Area { province: (*it).into(), district: None }).collect(),
+        language: "en".into(),
+        exercises,
+        must_confirm: true,
+        contacts: vec![Contact { id: Uuid::new_v4(), channel: ChannelKind::Email, address }],
+    }
+}

@@ -1,0 +1,197 @@
+//! An exercise: who plays, and what reaches the centre or leaves it at what time.
+
+use serde::Deserialize;
+use toml::Spanned;
+use uuid::Uuid;
+
+use super::assessment::AssessmentForm;
+use super::draft::{DraftForm, RetractionForm};
+use super::encoding::{decode, line_at};
+use super::institution::InstitutionForm;
+use super::observation::ObservationForm;
+use super::report::ReportForm;
+use super::time::Time;
+use super::{history, syntax};
+use crate::domain::Timestamp;
+use crate::domain::assessment::Assessment;
+use crate::domain::dispatch::Institution;
+use crate::domain::earthquake::Draft;
+use crate::domain::invalid::{self, Invalid, NAME_CHARS, NOTE_CHARS, line, optional_line};
+use crate::domain::observation::Observation;
+use crate::domain::policy::Policy;
+use crate::domain::solution::Solution;
+
+const MOST_ENTRIES: usize = 10_000;
+
+pub const BUNDLED: [(&str, &str); 2] = [
+    ("sumatra-2012", include_str!("../../exercises/sumatra-2012.toml")),
+    ("flores-2021", include_str!("../../exercises/flores-2021.toml")),
+];
+
+#[derive(Clone, Debug)]
+pub struct Exercise {
+    pub title: String,
+    /// Sources, assumptions, and whatever the reader had to mend.
+    pub notes: Vec<String>,
+    pub players: Vec<Player>,
+    /// In order of time, and never empty.
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Player {
+    pub institution: Institution,
+    /// Absent for one that stays silent.
+    pub confirms_after_seconds: Option<u32>,
+}
+
+/// Whichever of its parts a step has happen in the order in which they stand here.
+#[derive(Clone, Debug, Default)]
+pub struct Step {
+    pub at: Timestamp,
+    /// Where it stands in its file.
+    pub line: usize,
+    /// The script's own name for the earthquake.
+    pub earthquake: String,
+    /// Goes into the log with each event of the step.
+    pub note: Option<String>,
+    pub report: Option<Solution>,
+    pub assessment: Option<Assessment>,
+    pub observations: Vec<Observation>,
+    pub issue: Option<Draft>,
+    /// The bulletin lists this step's observations and no others.
+    pub lists_own_observations: bool,
+    /// With its reason, if any.
+    pub retract: Option<Option<String>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ExerciseFile {
+    title: String,
+    #[serde(default)]
+    notes: Vec<String>,
+    #[serde(default)]
+    players: Vec<Spanned<PlayerEntry>>,
+    steps: Vec<Spanned<StepEntry>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PlayerEntry {
+    institution: InstitutionForm,
+    confirms_after_seconds: Option<u32>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StepEntry {
+    at: Time,
+    #[serde(default)]
+    earthquake: String,
+    /// What in this step the sources do not give.
+    assumed: Option<String>,
+    report: Option<ReportForm>,
+    assessment: Option<AssessmentForm>,
+    #[serde(default)]
+    observations: Vec<ObservationForm>,
+    issue: Option<DraftForm>,
+    retract: Option<RetractionForm>,
+}
+
+/// Reads an exercise file or a BMKG history, whichever this is.
+pub fn read(bytes: &[u8], policy: &Policy) -> Result<Exercise, Invalid> {
+    let text = decode(bytes)?;
+    if text.trim_start().starts_with('<') {
+        return history::read(&text, policy);
+    }
+    let file: ExerciseFile = syntax::toml(&text)?;
+    let players = invalid::each("players", file.players, MOST_ENTRIES, |entry| {
+        let line = line_at(&text, entry.span().start);
+        entry.into_inner().check(policy).map_err(|fault| fault.on_line(line))
+    })?;
+    let mut steps = invalid::each("steps", file.steps, MOST_ENTRIES, |entry| {
+        let line = line_at(&text, entry.span().start);
+        entry.into_inner().check(line, policy).map_err(|fault| fault.on_line(line))
+    })?;
+    if steps.is_empty() {
+        return Err(Invalid::new("steps", "an exercise needs at least one step"));
+    }
+    steps.sort_by_key(|step| step.at);
+    Ok(Exercise {
+        title: line("title", &file.title, NAME_CHARS)?,
+        notes: invalid::each("notes", file.notes, MOST_ENTRIES, |note| {
+            line("", &note, NOTE_CHARS)
+        })?,
+        players,
+        steps,
+    })
+}
+
+impl PlayerEntry {
+    fn check(self, policy: &Policy) -> Result<Player, Invalid> {
+        // By name, so that a demo that is started again finds its players in the register.
+        let id = Uuid::new_v5(&Uuid::NAMESPACE_OID, self.institution.name.as_bytes());
+        let institution =
+            self.institution.check(id, policy).map_err(|it| it.within("institution"))?;
+        Ok(Player {
+            institution: Institution { exercises: true, ..institution },
+            confirms_after_seconds: self.confirms_after_seconds,
+        })
+    }
+}
+
+impl StepEntry {
+    fn check(self, line: usize, policy: &Policy) -> Result<Step, Invalid> {
+        let within = |part: &'static str| move |fault: Invalid| fault.within(part);
+        let assumed = optional_line("assumed", self.assumed.as_deref(), NOTE_CHARS)?;
+        let report = self.report.map(ReportForm::check).transpose().map_err(within("report"))?;
+        let assessment = self.assessment.map(|form| form.check("exercise script", policy));
+        let observations = self.observations;
+        Ok(Step {
+            at: self.at.0,
+            line,
+            earthquake: self.earthquake,
+            note: assumed.map(|assumed| format!("Assumed: {assumed}")),
+            report: report.map(|reported| reported.solution),
+            assessment: assessment.transpose().map_err(within("assessment"))?,
+            observations: invalid::each(
+                "observations",
+                observations,
+                MOST_ENTRIES,
+                ObservationForm::check,
+            )?,
+            issue: self.issue.map(DraftForm::check).transpose().map_err(within("issue"))?,
+            lists_own_observations: false,
+            retract: self
+                .retract
+                .map(RetractionForm::check)
+                .transpose()
+                .map_err(within("retract"))?,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::policy;
+
+    #[test]
+    fn the_bundled_exercises_read_and_use_only_test_addresses() {
+        for (name, text) in BUNDLED {
+            let exercise =
+                read(text.as_bytes(), &policy()).unwrap_or_else(|it| panic!("{name}: {it}"));
+            let mut contacts = exercise.players.iter().flat_map(|it| &it.institution.contacts);
+            assert!(contacts.all(|contact| contact.address.ends_with("@example.test")));
+        }
+    }
+
+    #[test]
+    fn a_fault_names_its_step_and_line() {
+        let text = "title = 'x'\n\n[[steps]]\nat = 2012-04-11T08:40:00Z\n\
+                    report = { origin_time = 2012-04-11T08:38:00Z, latitude = 92.6, longitude = 2.3 }";
+        let fault = read(text.as_bytes(), &policy()).unwrap_err();
+        assert_eq!((fault.line, &*fault.field), (Some(3), "steps[0].report.latitude"));
+    }
+}

@@ -1,0 +1,7 @@
+mod clock;
+mod domain;
+#[cfg(test)]
+mod fixtures;
+mod intake;
+mod products;
+mod profile;

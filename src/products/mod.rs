@@ -1,0 +1,3 @@
+//! What the centre says, in words: pure translation from bulletins and logs to texts and pages.
+
+pub mod texts;

@@ -1,0 +1,242 @@
+//! What a template is given: a bulletin with its figures already spelled in one language.
+
+use chrono::{DateTime, Datelike, TimeZone};
+use serde::Serialize;
+
+use crate::domain::Timestamp;
+use crate::domain::assessment::{Level, Segment, arrivals, threatened};
+use crate::domain::bulletin::{Bulletin, Kind};
+use crate::domain::observation::{Finding, Observation};
+use crate::profile::{Profile, Words};
+
+/// Stands for a figure that nobody has yet.
+const UNKNOWN: &str = "?";
+
+#[derive(Serialize)]
+pub struct Facts<'a> {
+    kind: Kind,
+    warns: bool,
+    is_first: bool,
+    label: &'a str,
+    serial: &'a str,
+    sender: &'a str,
+    centre: &'a str,
+    issued: Moment,
+    origin: Moment,
+    pub magnitude: String,
+    magnitude_type: Option<&'a str>,
+    latitude: String,
+    longitude: String,
+    depth_km: String,
+    region: Option<&'a str>,
+    remarks: &'a [String],
+    /// The levels that occur, worst first.
+    levels: Vec<Level>,
+    pub worst_level: Option<&'a str>,
+    gives_arrivals: bool,
+    segments: Vec<Row<'a>>,
+    lifted: Vec<Row<'a>>,
+    /// In order of time.
+    pub waves: Vec<Wave<'a>>,
+    calm: Vec<&'a str>,
+    others: Vec<Other<'a>>,
+    grounds: Option<&'a str>,
+    widths: Widths,
+}
+
+#[derive(Clone, Serialize)]
+struct Moment {
+    local: Spellings,
+    utc: Spellings,
+}
+
+#[derive(Clone, Serialize)]
+struct Spellings {
+    /// 11-Apr-2012
+    date: String,
+    /// 11-Apr-12
+    short_date: String,
+    /// 11 April 2012
+    long_date: String,
+    iso_date: String,
+    time: String,
+    minute: String,
+    zone: String,
+}
+
+#[derive(Serialize)]
+struct Row<'a> {
+    province: &'a str,
+    district: &'a str,
+    name: &'a str,
+    level: &'a str,
+    height_m: Option<String>,
+    eta: Option<Moment>,
+}
+
+#[derive(Clone, Serialize)]
+pub struct Wave<'a> {
+    location: &'a str,
+    latitude: String,
+    longitude: String,
+    at: Moment,
+    height_m: Option<String>,
+    #[serde(skip)]
+    pub height: f64,
+}
+
+#[derive(Serialize)]
+struct Other<'a> {
+    magnitude: String,
+    origin: Moment,
+    segments: Vec<Row<'a>>,
+}
+
+/// Of the columns of the tables, with the gap after each.
+#[derive(Serialize)]
+struct Widths {
+    province: usize,
+    segment: usize,
+    location: usize,
+}
+
+impl<'a> Facts<'a> {
+    pub fn of(bulletin: &'a Bulletin, profile: &'a Profile, words: &'a Words) -> Self {
+        let spell = Speller { profile, words };
+        let (parameters, compass) = (&bulletin.parameters, &words.compass);
+        let occurs = |level: &Level| threatened(&bulletin.segments).any(|it| it.level == *level);
+        let levels: Vec<Level> = Level::WORST_FIRST.into_iter().filter(occurs).collect();
+        let gives_arrivals =
+            bulletin.kind != Kind::Warning1 && arrivals(&bulletin.segments).next().is_some();
+        let found = |finding| bulletin.observations.iter().filter(move |it| it.finding == finding);
+        let mut waves: Vec<&Observation> = found(Finding::Wave).collect();
+        waves.sort_by_key(|wave| wave.observed_at);
+        let others = bulletin.other_threats.iter();
+        let coasts = || {
+            let elsewhere = others.clone().flat_map(|threat| &threat.segments);
+            bulletin.segments.iter().chain(&bulletin.lifted).chain(elsewhere)
+        };
+        Self {
+            kind: bulletin.kind,
+            warns: bulletin.kind.warns(),
+            is_first: bulletin.sequence == 1,
+            label: &bulletin.label,
+            serial: &bulletin.serial.text,
+            sender: &profile.sender,
+            centre: &words.centre,
+            issued: spell.moment(bulletin.issued_at),
+            origin: spell.moment(parameters.origin_time),
+            magnitude: spell.magnitude(parameters.magnitude),
+            magnitude_type: parameters.magnitude_type.as_deref(),
+            latitude: degrees(parameters.latitude, &compass.north, &compass.south),
+            longitude: degrees(parameters.longitude, &compass.east, &compass.west),
+            depth_km: parameters
+                .depth_km
+                .map_or(UNKNOWN.into(), |km| (km.round() + 0.0).to_string()),
+            region: parameters.region.as_deref(),
+            remarks: &parameters.remarks,
+            worst_level: levels.first().map(|level| words.level(*level)),
+            levels,
+            gives_arrivals,
+            segments: spell.rows(&bulletin.segments, gives_arrivals),
+            lifted: spell.rows(&bulletin.lifted, false),
+            widths: Widths {
+                province: width(coasts().map(|it| &it.province), 8),
+                segment: width(coasts().map(|it| &it.name), 17),
+                location: width(waves.iter().map(|it| &it.location), 8),
+            },
+            waves: waves.into_iter().map(|wave| spell.wave(wave)).collect(),
+            calm: found(Finding::Calm).map(|it| &*it.location).collect(),
+            others: others
+                .map(|threat| Other {
+                    magnitude: spell.magnitude(threat.magnitude),
+                    origin: spell.moment(threat.origin_time),
+                    segments: spell.rows(&threat.segments, false),
+                })
+                .collect(),
+            grounds: bulletin.decision.grounds.as_deref(),
+        }
+    }
+}
+
+struct Speller<'a> {
+    profile: &'a Profile,
+    words: &'a Words,
+}
+
+impl<'a> Speller<'a> {
+    /// One decimal, unless that would carry it over a criterion that it does not meet.
+    fn magnitude(&self, magnitude: Option<f64>) -> String {
+        let Some(exact) = magnitude else { return UNKNOWN.into() };
+        let criteria = &self.profile.policy.criteria;
+        let rounded = (exact * 10.0).round() / 10.0;
+        let limits = [criteria.information_from_magnitude, criteria.warning_from_magnitude];
+        if limits.iter().any(|limit| exact < *limit && rounded >= *limit) {
+            return format!("{:.2}", (exact * 100.0 + 1e-9).floor() / 100.0);
+        }
+        format!("{rounded:.1}")
+    }
+
+    fn moment(&self, time: Timestamp) -> Moment {
+        let local = time.with_timezone(&self.profile.policy.time_zone);
+        Moment { local: self.spellings(&local), utc: self.spellings(&time) }
+    }
+
+    fn spellings<Z: TimeZone<Offset: std::fmt::Display>>(&self, time: &DateTime<Z>) -> Spellings {
+        let month = &self.words.months[time.month0() as usize];
+        let short: String = month.chars().take(3).collect();
+        let (day, year) = (time.day(), time.year());
+        Spellings {
+            date: format!("{day:02}-{short}-{year}"),
+            short_date: format!("{day:02}-{short}-{:02}", year % 100),
+            long_date: format!("{day} {month} {year}"),
+            iso_date: time.format("%F").to_string(),
+            time: time.format("%T").to_string(),
+            minute: time.format("%R").to_string(),
+            zone: time.format("%Z").to_string(),
+        }
+    }
+
+    /// By arrival where times are printed, as the guidebook has them, and otherwise worst first.
+    fn rows(&self, segments: &'a [Segment], by_arrival: bool) -> Vec<Row<'a>> {
+        let mut sorted: Vec<&Segment> = segments.iter().collect();
+        sorted.sort_by_key(|it| {
+            let eta = it.eta.filter(|_| by_arrival).unwrap_or(Timestamp::MAX_UTC);
+            (!it.is_threatened(), eta, std::cmp::Reverse(it.level), &it.province, &it.name)
+        });
+        let row = |segment: &'a Segment| Row {
+            province: &segment.province,
+            district: &segment.district,
+            name: &segment.name,
+            level: self.words.level(segment.level),
+            height_m: segment.height_m.map(metres),
+            eta: segment.eta.map(|eta| self.moment(eta)),
+        };
+        sorted.into_iter().map(row).collect()
+    }
+
+    fn wave(&self, wave: &'a Observation) -> Wave<'a> {
+        let signed = |degrees: Option<f64>| degrees.map_or("-".into(), |it| format!("{it:.2}"));
+        Wave {
+            location: &wave.location,
+            latitude: signed(wave.latitude),
+            longitude: signed(wave.longitude),
+            at: self.moment(wave.observed_at),
+            height_m: wave.height_m.map(metres),
+            height: wave.height_m.unwrap_or(0.0),
+        }
+    }
+}
+
+fn degrees(value: f64, positive: &str, negative: &str) -> String {
+    format!("{:.2} {}", value.abs(), if value < 0.0 { negative } else { positive })
+}
+
+/// To the centimetre, without trailing zeros.
+fn metres(height_m: f64) -> String {
+    ((height_m * 100.0).round() / 100.0).to_string()
+}
+
+fn width<'a>(names: impl Iterator<Item = &'a String>, least: usize) -> usize {
+    names.map(|name| name.chars().count()).fold(least, usize::max) + 2
+}

@@ -1,0 +1,120 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::domain::assessment::{Level, Segment};
+use crate::domain::series::Threat;
+use crate::fixtures::{at, bulletin, profile, seeded, segment, wave};
+
+fn worded(mut bulletin: Bulletin) -> Bulletin {
+    static COMPOSER: std::sync::LazyLock<Composer> =
+        std::sync::LazyLock::new(|| Composer::new(profile()).unwrap());
+    COMPOSER.put_into_words(&mut bulletin);
+    bulletin
+}
+
+fn coasts() -> Vec<Segment> {
+    vec![
+        Segment { eta: Some(at("10:58")), ..segment("BENGKULU", "Kaur", Level::Advisory) },
+        Segment { eta: Some(at("09:00")), ..segment("NAD", "Simeulue", Level::MajorWarning) },
+    ]
+}
+
+/// The bundled profile in a folder, with one file replaced.
+fn edited(file: &str, text: &str) -> Result<Composer, ProfileError> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("templates")).unwrap();
+    for (name, bundled) in profile().files.bundled().unwrap() {
+        std::fs::write(folder.path().join(name), if *name == file { text } else { bundled })
+            .unwrap();
+    }
+    Composer::new(Arc::new(Profile::load(folder.path().to_str().unwrap())?))
+}
+
+#[test]
+fn the_short_text_follows_the_guidebook() {
+    let warning = worded(Bulletin { segments: coasts(), ..bulletin(Kind::Warning1) });
+    assert_eq!(
+        warning.texts["id"].sms,
+        "Peringatan Dini Tsunami: AWAS di NAD; WASPADA di BENGKULU, Gempa Mag:8.9, \
+         11-Apr-12 15:38:00 WIB, Lok:2.31LU/92.67BT,Kdlmn:10km::SMONG"
+    );
+    assert_eq!(warning.serial.text, "1/warning/InaTEWS/IV/2012");
+}
+
+#[test]
+fn warning_2_adds_arrival_times_and_warning_3_observations() {
+    let long = |kind, observations| {
+        worded(Bulletin { segments: coasts(), observations, ..bulletin(kind) }).texts["en"]
+            .long
+            .clone()
+    };
+    assert!(long(Kind::Warning1, vec![]).contains("NAD       Simeulue           MAJOR WARNING\n"));
+    assert!(long(Kind::Warning2, vec![]).contains("MAJOR WARNING  09:00:00   2012-04-11\n"));
+    let third = long(Kind::Warning3, vec![wave("MEULABOH", "10:04", 0.8)]);
+    assert!(third.contains("10:04       2012-04-11  0.8 meter\n"), "{third}");
+}
+
+#[test]
+fn ending_one_threat_says_which_coasts_stay_under_another() {
+    let other = Threat {
+        earthquake: uuid::Uuid::max(),
+        bulletin: uuid::Uuid::max(),
+        label: "1".into(),
+        origin_time: at("10:43"),
+        magnitude: Some(8.1),
+        levels_available: true,
+        segments: coasts(),
+    };
+    for kind in [Kind::Warning4, Kind::Retraction, Kind::Information] {
+        let texts = worded(Bulletin { other_threats: vec![other.clone()], ..bulletin(kind) }).texts;
+        assert!(texts["id"].sms.contains("MASIH BERLAKU: AWAS di NAD"), "{}", texts["id"].sms);
+        assert!(texts["en"].long.contains("STILL IN FORCE FOR THESE AREAS"));
+        assert!(texts["en"].long.contains("Simeulue"));
+    }
+}
+
+#[test]
+fn a_magnitude_is_not_rounded_over_a_criterion() {
+    let mut information = bulletin(Kind::Information);
+    information.parameters.magnitude = Some(6.96);
+    assert!(worded(information).texts["en"].sms.contains("Mag:6.96,"));
+}
+
+#[test]
+fn a_mistake_in_a_template_shows_at_the_start_with_its_file_and_line() {
+    let template = "x\n{% if kind == 'warning_4' %}\n{{ magnitud }}\n{% endif %}";
+    let error = edited("templates/long.en.txt", template).err().unwrap().to_string();
+    assert!(error.contains("templates/long.en.txt: line 3: undefined"), "{error}");
+}
+
+#[test]
+fn if_a_template_fails_warning_1_still_goes_out() {
+    let template = "{{ nothing.here if magnitude == '8.9' else 'fine' }}";
+    let mut warning = Bulletin { segments: coasts(), ..bulletin(Kind::Warning1) };
+    edited("templates/long.en.txt", template).unwrap().put_into_words(&mut warning);
+    let texts = &warning.texts["en"];
+    assert!(texts.long.starts_with("Warning Tsunami PD-1 MAJOR WARNING M8.9"), "{}", texts.long);
+    assert!(texts.long.contains("MAJOR WARNING  NAD  Simeulue"));
+    assert_eq!(texts.faults.len(), 1);
+}
+
+proptest! {
+    #![proptest_config(seeded(128))]
+
+    #[test]
+    fn an_exercise_says_so_first_and_every_short_text_fits(
+        specimen in 0..12_usize,
+        names in prop::collection::vec("[A-Z]{3,12}|\\PC{1,200}", 1..8),
+    ) {
+        let mut drill = specimens::all().nth(specimen).unwrap();
+        let coasts = names.iter().map(|name| segment(name, name, Level::MajorWarning));
+        drill.segments = coasts.filter(|_| drill.kind.warns()).collect();
+        drill.observations = names.iter().map(|name| wave(name, "10:00", 10.25)).collect();
+        for (language, mark) in [("id", "LATIHAN"), ("en", "EXERCISE")] {
+            let Texts { subject, sms, long, faults } = &worded(drill.clone()).texts[language];
+            prop_assert!(faults.is_empty(), "{faults:?}");
+            prop_assert!([subject, sms, long].iter().all(|text| text.starts_with(mark)));
+            prop_assert!(sms::septets(sms) <= sms::SEPTETS && sms.ends_with("::SMONG"), "{sms}");
+        }
+    }
+}
