@@ -5,15 +5,20 @@ use std::sync::{Arc, LazyLock};
 use proptest::test_runner::{Config, RngSeed};
 use uuid::Uuid;
 
+use crate::domain::access::Agent;
 use crate::domain::area::Area;
 use crate::domain::assessment::{Level, Segment};
 use crate::domain::bulletin::{Bulletin, Kind};
 use crate::domain::dispatch::{ChannelKind, Contact, Institution, InstitutionKind};
+use crate::domain::earthquake::EarthquakeEvent;
 use crate::domain::observation::{Finding, Instrument, Observation};
 use crate::domain::policy::Policy;
 use crate::domain::series::Serial;
 use crate::domain::solution::{Nature, Parameters, Setting, Solution};
 use crate::domain::{Mode, Timestamp};
+use crate::events::database::{Database, STORE};
+use crate::events::keys::Keys;
+use crate::events::{Cause, Envelope, EventStore, Origin, SqliteStore};
 use crate::products::texts::specimens;
 use crate::profile::{self, Profile};
 
@@ -113,5 +118,29 @@ pub fn institution(name: &str, province: Option<&str>, exercises: bool) -> Insti
         exercises,
         must_confirm: true,
         contacts: vec![Contact { id: Uuid::new_v4(), channel: ChannelKind::Email, address }],
+    }
+}
+
+pub fn keys(byte: u8) -> Keys {
+    Keys::from_secret(&hex::encode([byte; 32])).unwrap()
+}
+
+pub fn envelope() -> Envelope {
+    let (agent, cause) = (Agent::system("test"), Cause::named("test"));
+    let origin = Origin { at: at("08:41"), agent, cause, mode: Some(Mode::Live), earthquake: None };
+    origin.wrap(EarthquakeEvent::EarthquakeOpened { mode: Mode::Live, imported: false })
+}
+
+pub struct TestStore {
+    pub store: Arc<dyn EventStore>,
+    pub database: Database,
+    pub folder: tempfile::TempDir,
+}
+
+impl TestStore {
+    pub async fn new() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let database = Database::open(&folder.path().join("smong.db"), &STORE).await.unwrap();
+        Self { store: Arc::new(SqliteStore::new(database.clone())), database, folder }
     }
 }

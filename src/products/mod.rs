@@ -1,3 +1,5 @@
 //! What the centre says, in words: pure translation from bulletins and logs to texts and pages.
 
+pub mod pages;
+pub mod review;
 pub mod texts;

@@ -24,6 +24,11 @@ pub struct Profile {
 }
 
 impl Profile {
+    /// The words of this language, or of the default one where it has been dropped.
+    pub fn words_in(&self, language: &str) -> Option<&Words> {
+        self.words.get(language).or_else(|| self.words.get(self.policy.languages.first()?))
+    }
+
     /// A bundled profile by its name, or a centre's own by its folder.
     pub fn load(name_or_folder: &str) -> Result<Self, ProfileError> {
         settings::read(Files::find(name_or_folder)?)

@@ -46,6 +46,20 @@ pub enum DispatchEvent {
     BulletinAcknowledged(Acknowledgement),
 }
 
+impl DispatchEvent {
+    /// The one delivery that it is about.
+    pub fn delivery(&self) -> Option<&DeliveryRef> {
+        match self {
+            Self::DeliverySent { delivery, .. }
+            | Self::DeliveryFailed { delivery, .. }
+            | Self::DeliverySuperseded { delivery, .. }
+            | Self::DeliveryExpired { delivery }
+            | Self::DeliveryReceipted { delivery } => Some(delivery),
+            Self::RecipientsChosen { .. } | Self::BulletinAcknowledged(_) => None,
+        }
+    }
+}
+
 /// An institution as it stood when a bulletin went to it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Recipient {

@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, HashMap};
 use chrono::TimeDelta;
 use uuid::Uuid;
 
-use super::{ChannelKind, DeliveryRef};
+use super::{ChannelKind, Delivery, DeliveryRef};
 use crate::domain::bulletin::Kind;
 use crate::domain::{Mode, Timestamp};
 
@@ -33,6 +33,26 @@ pub struct Job {
 type Rank = (bool, bool, bool, bool, u64);
 
 impl Job {
+    pub fn of(delivery: Delivery, kind: Kind, issued: u64) -> Self {
+        let Delivery {
+            contact, channel, earthquake, mode, must_confirm, expires_at, attempts, ..
+        } = delivery;
+        let (delivery, language) = (delivery.reference(), delivery.language);
+        Self {
+            delivery,
+            contact,
+            channel,
+            language,
+            earthquake,
+            mode,
+            kind,
+            issued,
+            must_confirm,
+            expires_at,
+            attempts,
+        }
+    }
+
     fn rank(&self) -> Rank {
         let informs = self.kind == Kind::Information;
         (self.mode != Mode::Live, informs, self.attempts > 0, !self.must_confirm, self.issued)

@@ -36,7 +36,7 @@ pub enum ChannelKind {
     Email,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Institution {
     pub id: Uuid,
     pub name: String,
@@ -50,7 +50,7 @@ pub struct Institution {
     pub contacts: Vec<Contact>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Contact {
     pub id: Uuid,
     pub channel: ChannelKind,

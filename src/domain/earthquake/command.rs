@@ -31,6 +31,21 @@ pub enum Command {
     },
 }
 
+impl Command {
+    /// What the log calls it, as the cause of its events.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Report(_) => "report",
+            Self::Assess { .. } => "assess",
+            Self::Observe(_) => "observe",
+            Self::Draft(_) => "draft",
+            Self::Confirm { .. } => "confirm",
+            Self::Release { .. } => "release",
+            Self::Retract { .. } => "retract",
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Report {
     pub mode: Mode,

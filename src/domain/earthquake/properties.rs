@@ -38,7 +38,15 @@ fn moves() -> impl Strategy<Value = Vec<Move>> {
         pick,
         toss,
     });
-    prop::collection::vec(one, 1..120)
+    // By chance alone, few proposals would be followed by both signatures.
+    let seen_through = (one.clone(), prop::sample::select(vec![&[2_u8][..], &[5], &[4, 6], &[6]]));
+    let seen_through = seen_through.prop_map(|(first, actions)| {
+        let then = |action, who| Move { action, who, wait_minutes: 0, pick: 30, ..first.clone() };
+        let drafts = actions.iter().map(|action| Move { action: *action, ..first.clone() });
+        drafts.chain([then(8, 1), then(12, 2)]).collect()
+    });
+    let burst = prop_oneof![5 => one.prop_map(|it| vec![it]), 1 => seen_through];
+    prop::collection::vec(burst, 1..80).prop_map(|bursts| bursts.concat())
 }
 
 fn command(step: &Move, day: &Scenario, mode: Mode) -> Command {
@@ -166,7 +174,7 @@ fn play(moves: &[Move], mode: Mode) -> Vec<Bulletin> {
 #[test]
 fn no_sequence_of_commands_breaks_a_safety_rule() {
     let issued = std::cell::RefCell::new(Vec::new());
-    proptest!(seeded(1000), |(moves in moves(), live in any::<bool>())| {
+    proptest!(seeded(400), |(moves in moves(), live in any::<bool>())| {
         issued.borrow_mut().extend(play(&moves, if live { Mode::Live } else { Mode::Exercise }));
     });
     // The rules are only tested if the sequences get far enough to meet them.

@@ -224,7 +224,7 @@ impl Earthquake {
         self.bulletins.iter().rev().take_while(|bulletin| bulletin.kind.warns()).last()
     }
 
-    pub(super) fn has_warned(&self) -> bool {
+    pub fn has_warned(&self) -> bool {
         self.bulletins.iter().any(|bulletin| bulletin.kind.warns())
     }
 

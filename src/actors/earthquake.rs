@@ -1,0 +1,230 @@
+//! One earthquake's actor: it takes commands one at a time, decides, and appends.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use actix::prelude::*;
+use uuid::Uuid;
+
+use super::dispatcher::{Dispatcher, Plan};
+use super::{CommandError, Services};
+use crate::domain::access::Agent;
+use crate::domain::bulletin::Bulletin;
+use crate::domain::earthquake::{self, Command, Earthquake, EarthquakeEvent, Subject, Verdict};
+use crate::domain::series::SeriesEvent;
+use crate::domain::wire_name;
+use crate::events::{Append, Cause, Event, Origin, Priority, StoreError, Stream};
+use crate::projections::history;
+
+const IDLE: Duration = Duration::from_secs(300);
+/// Each conflict means that another release won, so this many would take a very busy day.
+const MOST_CONFLICTS: usize = 100;
+
+#[derive(Clone, Debug)]
+pub struct Order {
+    pub earthquake: Uuid,
+    pub command: Command,
+    pub agent: Agent,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Debug)]
+pub struct Done {
+    /// As it stands after the command.
+    pub earthquake: Arc<Earthquake>,
+    pub subject: Subject,
+    /// It had been done before, and nothing changed.
+    pub repeated: bool,
+}
+
+impl Message for Order {
+    type Result = Result<Done, CommandError>;
+}
+
+pub struct EarthquakeActor {
+    services: Arc<Services>,
+    dispatcher: Addr<Dispatcher>,
+    /// Absent until the first command, and whenever it may differ from the log.
+    known: Option<Known>,
+    last_used: Instant,
+}
+
+struct Known {
+    earthquake: Arc<Earthquake>,
+    revision: u64,
+    /// By account and idempotency key: the request's digest, and what came of it.
+    keys: HashMap<(Option<Uuid>, String), (Option<String>, Subject)>,
+}
+
+impl EarthquakeActor {
+    pub fn new(services: Arc<Services>, dispatcher: Addr<Dispatcher>) -> Self {
+        Self { services, dispatcher, known: None, last_used: Instant::now() }
+    }
+}
+
+impl Actor for EarthquakeActor {
+    type Context = Context<Self>;
+
+    fn started(&mut self, context: &mut Context<Self>) {
+        context.run_interval(IDLE, |actor, context| {
+            if actor.last_used.elapsed() >= IDLE {
+                context.stop();
+            }
+        });
+    }
+}
+
+impl Handler<Order> for EarthquakeActor {
+    /// Atomic: the next command does not start until this one has been appended.
+    type Result = AtomicResponse<Self, Result<Done, CommandError>>;
+
+    fn handle(&mut self, order: Order, _: &mut Context<Self>) -> Self::Result {
+        let (services, mut known) = (self.services.clone(), self.known.take());
+        let work = async move { (carry_out(&services, &mut known, &order).await, known) };
+        AtomicResponse::new(Box::pin(work.into_actor(self).map(|(outcome, known), actor, _| {
+            let bulletins = |known: &Known| !known.earthquake.bulletins.is_empty();
+            if outcome.is_ok() && known.as_ref().is_some_and(bulletins) {
+                actor.dispatcher.do_send(Plan);
+            }
+            (actor.known, actor.last_used) = (known, Instant::now());
+            outcome
+        })))
+    }
+}
+
+async fn carry_out(
+    services: &Arc<Services>,
+    slot: &mut Option<Known>,
+    order: &Order,
+) -> Result<Done, CommandError> {
+    let mut conflicts = 0;
+    loop {
+        let known = match slot.take() {
+            Some(known) => known,
+            None => Known::load(services, order.earthquake).await?,
+        };
+        let outcome = slot.insert(known).decide_and_append(services, order).await;
+        if let Err(CommandError::Store(error)) = &outcome {
+            // Even a failed append may have reached the log.
+            *slot = None;
+            conflicts += 1;
+            if matches!(error, StoreError::Conflict(_)) && conflicts < MOST_CONFLICTS {
+                continue;
+            }
+        }
+        return outcome;
+    }
+}
+
+impl Known {
+    async fn load(services: &Services, id: Uuid) -> Result<Self, StoreError> {
+        let events = history::events_of(&*services.store, id).await?;
+        let earthquake = Arc::new(history::fold(id, &events, None));
+        let mut known = Self { earthquake, revision: events.len() as u64, keys: HashMap::new() };
+        for recorded in &events {
+            if let Event::Earthquake(event) = &recorded.event {
+                known.remember(&recorded.origin, event.subject());
+            }
+        }
+        Ok(known)
+    }
+
+    fn remember(&mut self, origin: &Origin, subject: Subject) {
+        if let Some(key) = origin.cause.key.clone() {
+            let first = (origin.cause.digest.clone(), subject);
+            self.keys.entry((origin.agent.account, key)).or_insert(first);
+        }
+    }
+
+    async fn decide_and_append(
+        &mut self,
+        services: &Arc<Services>,
+        order: &Order,
+    ) -> Result<Done, CommandError> {
+        let Order { agent, cause, command, earthquake: id } = order;
+        let repeat =
+            |subject| Ok(Done { earthquake: self.earthquake.clone(), subject, repeated: true });
+        if let Some((digest, subject)) =
+            cause.key.clone().and_then(|key| self.keys.get(&(agent.account, key)))
+        {
+            return if *digest == cause.digest {
+                repeat(*subject)
+            } else {
+                Err(CommandError::KeyReused)
+            };
+        }
+        let mode = match command {
+            Command::Report(report) => report.mode,
+            _ => self.earthquake.mode,
+        };
+        let (series, series_revision) = history::series(&*services.store, mode).await?;
+        let (policy, now) = (&services.profile.policy, services.now());
+        let events = match self
+            .earthquake
+            .decide(command, earthquake::Context { policy, series: &series, agent, now })?
+        {
+            Verdict::AlreadyDone(subject) => return repeat(subject),
+            Verdict::Record(events) => put_into_words(services, events).await?,
+        };
+        let subject = events.first().ok_or(CommandError::Crashed)?.subject();
+
+        // Before the append: an event that cannot be applied must never reach the log.
+        let mut next = Earthquake::clone(&self.earthquake);
+        events.iter().for_each(|event| next.evolve(event, now));
+        let origin = Origin {
+            at: now,
+            agent: agent.clone(),
+            cause: cause.clone(),
+            mode: Some(mode),
+            earthquake: Some(*id),
+        };
+        let envelopes = events.iter().map(|event| origin.wrap(event.clone())).collect();
+        let mut appends = vec![Append {
+            stream: Stream::Earthquake(*id),
+            expected_revision: Some(self.revision),
+            events: envelopes,
+        }];
+        let issued = events.iter().find_map(EarthquakeEvent::bulletin);
+        if let Some(bulletin) = issued {
+            let numbered = SeriesEvent::BulletinNumbered {
+                bulletin: bulletin.id,
+                series: series.after(bulletin),
+            };
+            let (stream, expected_revision) = (Stream::Series(mode), Some(series_revision));
+            appends.push(Append { stream, expected_revision, events: vec![origin.wrap(numbered)] });
+        }
+        services.store.append(appends, Priority::Urgent).await?;
+
+        issued.into_iter().for_each(|bulletin| announce(bulletin));
+        (self.earthquake, self.revision) = (Arc::new(next), self.revision + events.len() as u64);
+        self.remember(&origin, subject);
+        Ok(Done { earthquake: self.earthquake.clone(), subject, repeated: false })
+    }
+}
+
+/// Gives a bulletin among the events its texts, away from the actors' thread.
+async fn put_into_words(
+    services: &Arc<Services>,
+    mut events: Vec<EarthquakeEvent>,
+) -> Result<Vec<EarthquakeEvent>, CommandError> {
+    for event in &mut events {
+        let Some(mut bulletin) = event.bulletin().map(|it| Bulletin::clone(it)) else { continue };
+        let services = services.clone();
+        let worded = tokio::task::spawn_blocking(move || {
+            services.composer.put_into_words(&mut bulletin);
+            bulletin
+        });
+        *event = EarthquakeEvent::issuing(worded.await.map_err(|_| CommandError::Crashed)?);
+    }
+    Ok(events)
+}
+
+fn announce(bulletin: &Bulletin) {
+    let (mode, kind) = (bulletin.mode.as_str(), wire_name(bulletin.kind));
+    tracing::info!(mode, earthquake = %bulletin.earthquake, label = bulletin.label, serial = bulletin.serial.text, "bulletin issued");
+    metrics::counter!("smong_bulletins_total", "mode" => mode, "kind" => kind).increment(1);
+    for fault in bulletin.texts.values().flat_map(|texts| &texts.faults) {
+        tracing::error!(fault, "a template failed, and a plain text went out in its place");
+    }
+}

@@ -1,0 +1,66 @@
+//! Writes what became of deliveries to the log: in batches, in order, and until it succeeds.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::{mpsc, oneshot};
+
+use super::Services;
+use crate::domain::access::Agent;
+use crate::domain::dispatch::{DispatchEvent, Job};
+use crate::events::{Append, Envelope, Priority, Stream};
+
+const EVENTS_PER_BATCH: usize = 256;
+const RETRY: Duration = Duration::from_secs(1);
+
+type Entry = (Stream, Envelope, oneshot::Sender<()>);
+
+/// Its queue is bounded by the dispatcher's: it holds at most one entry for each job.
+#[derive(Clone)]
+pub struct Journal {
+    services: Arc<Services>,
+    entries: mpsc::UnboundedSender<Entry>,
+}
+
+impl Journal {
+    pub fn start(services: Arc<Services>) -> Self {
+        let (entries, queue) = mpsc::unbounded_channel();
+        tokio::spawn(write(services.clone(), queue));
+        Self { services, entries }
+    }
+
+    /// The answer comes once the event is durable. It is written whether or not anyone waits.
+    pub fn record(&self, job: &Job, event: DispatchEvent) -> oneshot::Receiver<()> {
+        let origin =
+            self.services.origin(Agent::system("dispatcher"), "send", job.mode, job.earthquake);
+        let (done, durable) = oneshot::channel();
+        self.entries
+            .send((Stream::Deliveries(job.delivery.bulletin), origin.wrap(event), done))
+            .ok();
+        durable
+    }
+}
+
+async fn write(services: Arc<Services>, mut queue: mpsc::UnboundedReceiver<Entry>) {
+    let mut batch = Vec::new();
+    while queue.recv_many(&mut batch, EVENTS_PER_BATCH).await > 0 {
+        let mut appends: Vec<Append> = Vec::new();
+        for (stream, envelope, _) in &batch {
+            match appends.iter_mut().find(|append| append.stream == *stream) {
+                Some(append) => append.events.push(envelope.clone()),
+                None => appends.push(Append {
+                    stream: *stream,
+                    expected_revision: None,
+                    events: vec![envelope.clone()],
+                }),
+            }
+        }
+        while let Err(error) = services.store.append(appends.clone(), Priority::Bulk).await {
+            tracing::error!(%error, "deliveries cannot be recorded, so sending waits");
+            tokio::time::sleep(RETRY).await;
+        }
+        for (_, _, done) in batch.drain(..) {
+            done.send(()).ok();
+        }
+    }
+}

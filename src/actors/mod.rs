@@ -1,0 +1,17 @@
+//! The running centre: one actor per earthquake, their registry, the dispatcher and the scheduler.
+//!
+//! A message is only a wake-up. Whatever an actor knows, it can learn again from the log.
+
+mod attempt;
+mod centre;
+mod dispatcher;
+mod earthquake;
+mod journal;
+mod planner;
+mod registry;
+mod scheduler;
+#[cfg(test)]
+mod tests;
+
+pub use centre::{Centre, CommandError, Parts, Services};
+pub use earthquake::{Done, Order};

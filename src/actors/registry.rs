@@ -1,0 +1,56 @@
+//! Finds each earthquake's actor, and starts another where it has idled out or died.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use actix::prelude::*;
+use uuid::Uuid;
+
+use super::Services;
+use super::dispatcher::Dispatcher;
+use super::earthquake::EarthquakeActor;
+
+const SWEEP: Duration = Duration::from_secs(60);
+
+pub struct Registry {
+    services: Arc<Services>,
+    dispatcher: Addr<Dispatcher>,
+    actors: HashMap<Uuid, Addr<EarthquakeActor>>,
+}
+
+pub struct Find(pub Uuid);
+
+impl Message for Find {
+    type Result = Addr<EarthquakeActor>;
+}
+
+impl Registry {
+    pub fn new(services: Arc<Services>, dispatcher: Addr<Dispatcher>) -> Self {
+        Self { services, dispatcher, actors: HashMap::new() }
+    }
+}
+
+impl Actor for Registry {
+    type Context = Context<Self>;
+
+    fn started(&mut self, context: &mut Context<Self>) {
+        context.run_interval(SWEEP, |registry, _| {
+            registry.actors.retain(|_, actor| actor.connected())
+        });
+    }
+}
+
+impl Handler<Find> for Registry {
+    type Result = MessageResult<Find>;
+
+    fn handle(&mut self, Find(id): Find, _: &mut Context<Self>) -> Self::Result {
+        let running = self.actors.get(&id).filter(|actor| actor.connected()).cloned();
+        MessageResult(running.unwrap_or_else(|| {
+            let actor =
+                EarthquakeActor::new(self.services.clone(), self.dispatcher.clone()).start();
+            self.actors.insert(id, actor.clone());
+            actor
+        }))
+    }
+}

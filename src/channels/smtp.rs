@@ -1,0 +1,229 @@
+//! E-mail through a relay (RFC 5321), over connections that are kept and used again.
+
+use std::path::PathBuf;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use async_trait::async_trait;
+use lettre::Address;
+use lettre::message::Mailbox;
+use lettre::message::header::{ContentType, HeaderName, HeaderValue};
+use lettre::transport::smtp::Error as SmtpError;
+use lettre::transport::smtp::authentication::{Credentials, Mechanism};
+use lettre::transport::smtp::client::{AsyncSmtpConnection, Certificate, TlsParameters};
+use lettre::transport::smtp::commands::{Data, Mail, Rcpt};
+use lettre::transport::smtp::extension::ClientId;
+use serde::Deserialize;
+
+use super::{Channel, Failure, Message};
+use crate::domain::invalid::Invalid;
+
+/// Relays drop a quiet connection after five minutes, and firewalls often sooner and silently.
+const LONGEST_IDLE: Duration = Duration::from_secs(20);
+const LONGEST_REASON_CHARS: usize = 300;
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SmtpSettings {
+    pub host: String,
+    /// 587, 465 or 25, by the kind of `tls`.
+    pub port: Option<u16>,
+    #[serde(default)]
+    pub tls: Tls,
+    pub from: String,
+    pub username: Option<String>,
+    pub password_file: Option<PathBuf>,
+    /// PEM certificates to trust besides the public authorities.
+    pub ca_file: Option<PathBuf>,
+    pub connections: Option<std::num::NonZeroU8>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Tls {
+    /// Required: a relay that does not offer it gets nothing.
+    #[default]
+    Starttls,
+    /// From the first byte.
+    Tls,
+    None,
+}
+
+pub struct Smtp {
+    host: String,
+    port: u16,
+    tls: Tls,
+    parameters: TlsParameters,
+    credentials: Option<Credentials>,
+    from: Mailbox,
+    connections: usize,
+    idle: Mutex<Vec<(AsyncSmtpConnection, Instant)>>,
+}
+
+impl Smtp {
+    pub fn new(settings: &SmtpSettings) -> Result<Self, Invalid> {
+        let read = |field: &str, path: &PathBuf| {
+            std::fs::read(path)
+                .map_err(|error| Invalid::new(field, format!("{}: {error}", path.display())))
+        };
+        let mut parameters = TlsParameters::builder(settings.host.clone());
+        if let Some(path) = &settings.ca_file {
+            let pem = read("ca_file", path)?;
+            let certificate = Certificate::from_pem(&pem)
+                .ok()
+                .filter(|_| String::from_utf8_lossy(&pem).contains("BEGIN CERTIFICATE"));
+            let certificate =
+                certificate.ok_or_else(|| Invalid::new("ca_file", "holds no PEM certificate"))?;
+            parameters = parameters.add_root_certificate(certificate);
+        }
+        let credentials = match (&settings.username, &settings.password_file) {
+            (None, None) => None,
+            (Some(_), Some(_)) if settings.tls == Tls::None => {
+                return Err(Invalid::new("tls", "a password is only sent over TLS"));
+            }
+            (Some(username), Some(path)) => {
+                let bytes = read("password_file", path)?;
+                let password = crate::intake::encoding::decode(&bytes)
+                    .map_err(|it| it.within("password_file"))?;
+                Some(Credentials::new(
+                    username.clone(),
+                    password.trim_end_matches(['\r', '\n']).into(),
+                ))
+            }
+            _ => {
+                return Err(Invalid::new(
+                    "username",
+                    "goes together with password_file: give both or neither",
+                ));
+            }
+        };
+        let usual_port = match settings.tls {
+            Tls::Starttls => 587,
+            Tls::Tls => 465,
+            Tls::None => 25,
+        };
+        Ok(Self {
+            host: settings.host.clone(),
+            port: settings.port.unwrap_or(usual_port),
+            tls: settings.tls,
+            parameters: parameters
+                .build()
+                .map_err(|error| Invalid::new("ca_file", error.to_string()))?,
+            credentials,
+            from: settings
+                .from
+                .parse()
+                .map_err(|_| Invalid::new("from", "is not an e-mail address"))?,
+            connections: settings.connections.map_or(16, |count| count.get().into()),
+            idle: Mutex::new(Vec::new()),
+        })
+    }
+
+    async fn connect(&self) -> Result<AsyncSmtpConnection, SmtpError> {
+        let name = ClientId::Domain(self.from.email.domain().to_owned());
+        let wrapped = (self.tls == Tls::Tls).then(|| self.parameters.clone());
+        let address = (self.host.as_str(), self.port);
+        let mut connection =
+            AsyncSmtpConnection::connect_tokio1(address, None, &name, wrapped, None).await?;
+        if self.tls == Tls::Starttls {
+            connection.starttls(self.parameters.clone(), &name).await?;
+        }
+        if let Some(credentials) = &self.credentials {
+            connection.auth(&[Mechanism::Plain, Mechanism::Login], credentials).await?;
+        }
+        Ok(connection)
+    }
+
+    /// A connection on which the relay has accepted our sender. A kept one may have been closed
+    /// at the other end, which costs a new connection and not an attempt.
+    async fn begin(&self) -> Result<AsyncSmtpConnection, SmtpError> {
+        let mail = || Mail::new(Some(self.from.email.clone()), Vec::new());
+        let kept = self.idle.lock().ok().and_then(|mut idle| {
+            idle.retain(|(_, since)| since.elapsed() < LONGEST_IDLE);
+            idle.pop()
+        });
+        if let Some((mut connection, _)) = kept
+            && connection.command(mail()).await.is_ok()
+        {
+            return Ok(connection);
+        }
+        let mut connection = self.connect().await?;
+        connection.command(mail()).await?;
+        Ok(connection)
+    }
+
+    fn compose(&self, message: &Message, to: Address) -> Result<String, lettre::error::Error> {
+        let header = |name, value: &str| {
+            HeaderValue::new(HeaderName::new_from_ascii_str(name), value.into())
+        };
+        let mail = lettre::Message::builder()
+            .from(self.from.clone())
+            .to(Mailbox::new(None, to))
+            .subject(&message.subject)
+            .date(message.issued_at.into())
+            .message_id(Some(format!("<{}@{}>", message.id, self.from.email.domain())))
+            .raw_header(header("Auto-Submitted", "auto-generated"))
+            .raw_header(header("X-Smong-Mode", message.mode.as_str()))
+            .header(ContentType::TEXT_PLAIN)
+            .body(message.text.clone())?;
+        Ok(as_data(&String::from_utf8_lossy(&mail.formatted())))
+    }
+}
+
+#[async_trait]
+impl Channel for Smtp {
+    fn name(&self) -> &'static str {
+        "smtp"
+    }
+
+    fn capacity(&self) -> usize {
+        self.connections
+    }
+
+    async fn send(&self, message: &Message) -> Result<(), Failure> {
+        let to: Address = message.address.parse().map_err(Failure::permanent)?;
+        let data = self.compose(message, to.clone()).map_err(Failure::permanent)?;
+        // Trouble before the recipient is named is the relay's or ours, and can be mended.
+        let passing = |error: SmtpError| Failure::passing(without_addresses(&error.to_string()));
+        let judged = |error: SmtpError| {
+            let needs_sign_in = error.status().is_some_and(|code| code.to_string() == "530");
+            Failure { permanent: error.is_permanent() && !needs_sign_in, ..passing(error) }
+        };
+        let mut connection = self.begin().await.map_err(passing)?;
+        connection.command(Rcpt::new(to, Vec::new())).await.map_err(judged)?;
+        connection.command(Data).await.map_err(judged)?;
+        connection.command(data).await.map_err(judged)?;
+        if let Ok(mut idle) = self.idle.lock() {
+            idle.push((connection, Instant::now()));
+        }
+        Ok(())
+    }
+}
+
+/// The message with its dots doubled and its end mark (RFC 5321, 4.5.2), to go in one write.
+/// Written apart, the end mark would wait 40 ms for the acknowledgement of the text.
+fn as_data(mail: &str) -> String {
+    format!("{}\r\n.\r\n", mail.strip_suffix("\r\n").unwrap_or(mail).replace("\n.", "\n.."))
+}
+
+/// Relays quote the address that they refuse, and the log must not hold it.
+fn without_addresses(reason: &str) -> String {
+    let words =
+        reason.split_whitespace().map(|word| if word.contains('@') { "(address)" } else { word });
+    words.collect::<Vec<_>>().join(" ").chars().take(LONGEST_REASON_CHARS).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_with_only_a_dot_does_not_end_the_message() {
+        assert_eq!(as_data("A: b\r\n\r\n.\r\n.x\r\n"), "A: b\r\n\r\n..\r\n..x\r\n.\r\n");
+    }
+
+    #[test]
+    fn a_refusal_goes_on_record_without_the_address() {
+        assert_eq!(without_addresses("550 <ops@example.test>: unknown"), "550 (address) unknown");
+    }
+}

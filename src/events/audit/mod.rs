@@ -1,0 +1,14 @@
+//! Proof that the log is whole.
+//!
+//! Each event's hash covers the events before it in its stream. A running digest covers every
+//! hash in order of commit, and the centre signs it at intervals. `docs/audit.md` has the format.
+
+mod checkpoint;
+mod export;
+#[cfg(test)]
+mod tests;
+mod verify;
+
+pub use checkpoint::{Auditor, Checkpoint};
+pub use export::Export;
+pub use verify::{Trust, verify};

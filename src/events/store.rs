@@ -1,0 +1,62 @@
+//! What the centre asks of whatever holds its log.
+
+use async_trait::async_trait;
+use tokio::sync::watch;
+
+use super::{Envelope, Stored, Stream};
+
+#[derive(Clone, Debug)]
+pub struct Append {
+    pub stream: Stream,
+    /// How many events the stream must hold already. Absent where any number will do.
+    pub expected_revision: Option<u64>,
+    pub events: Vec<Envelope>,
+}
+
+/// An urgent append never waits behind more than one batch of bulk ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Priority {
+    Urgent,
+    Bulk,
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum StoreError {
+    #[error("the stream {0} has moved on")]
+    Conflict(String),
+    #[error("event {position} of the log cannot be read: {reason}")]
+    Unreadable { position: u64, reason: String },
+    #[error("the store failed: {0}")]
+    Failed(String),
+}
+
+impl From<sqlx::Error> for StoreError {
+    fn from(error: sqlx::Error) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+impl From<serde_json::Error> for StoreError {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+#[async_trait]
+pub trait EventStore: Send + Sync {
+    /// Appends to every stream or to none, and answers once the events are durable.
+    async fn append(&self, appends: Vec<Append>, priority: Priority) -> Result<(), StoreError>;
+
+    async fn read_stream(&self, stream: Stream) -> Result<Vec<Stored>, StoreError>;
+
+    async fn read_last(&self, stream: Stream) -> Result<Option<Stored>, StoreError>;
+
+    /// Up to `limit` events of all streams, in order of commit.
+    async fn read_all(&self, after: u64, limit: u32) -> Result<Vec<Stored>, StoreError>;
+
+    /// The position of the newest event; 0 for an empty log.
+    async fn head(&self) -> Result<u64, StoreError>;
+
+    /// Changes when this process has appended. It is a wake-up only: the log is the truth.
+    fn changes(&self) -> watch::Receiver<()>;
+}

@@ -1,0 +1,37 @@
+//! The names of the log's streams. They are part of the stored format.
+
+use uuid::Uuid;
+
+use crate::domain::Mode;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stream {
+    Earthquake(Uuid),
+    /// Serial numbers and the warnings in force.
+    Series(Mode),
+    /// The recipients of one bulletin, and every attempt to reach them.
+    Deliveries(Uuid),
+    /// Holds one event at most, so that a gateway's repeated receipt counts once.
+    Receipt(Uuid),
+    /// Holds one event at most: the first confirmation stands.
+    Acknowledgement {
+        bulletin: Uuid,
+        institution: Uuid,
+    },
+    Register,
+}
+
+impl Stream {
+    pub fn name(self) -> String {
+        match self {
+            Self::Earthquake(id) => format!("earthquake-{id}"),
+            Self::Series(mode) => format!("series-{}", mode.as_str()),
+            Self::Deliveries(bulletin) => format!("deliveries-{bulletin}"),
+            Self::Receipt(delivery) => format!("receipt-{delivery}"),
+            Self::Acknowledgement { bulletin, institution } => {
+                format!("acknowledgement-{bulletin}-{institution}")
+            }
+            Self::Register => "register".into(),
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Who decided what, and on which information.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::Case;
+use super::timeline::{figures, tally, title};
+use crate::domain::Timestamp;
+use crate::domain::bulletin::Bulletin;
+use crate::domain::earthquake::EarthquakeEvent;
+use crate::domain::proposal::{Flag, Override, list_objections};
+
+#[derive(Clone, Serialize, ToSchema)]
+pub struct DecisionEntry {
+    /// Whose decision it was: `centre`.
+    pub scope: &'static str,
+    pub earthquake: Uuid,
+    pub bulletin: Uuid,
+    pub what: String,
+    pub confirmed_by: Option<String>,
+    #[schema(value_type = Option<String>, format = DateTime)]
+    pub confirmed_at: Option<Timestamp>,
+    pub released_by: String,
+    #[schema(value_type = String, format = DateTime)]
+    pub released_at: Timestamp,
+    /// The solution, assessment and observations that the officers saw.
+    pub information: Vec<String>,
+    /// Newer information had arrived by the time of release.
+    pub newer_information: bool,
+    pub flags: Vec<Flag>,
+    pub grounds: Option<String>,
+    #[serde(rename = "override")]
+    pub overridden: Option<Override>,
+    /// What the procedure held against it, in words.
+    pub objections: Option<String>,
+}
+
+pub fn of(case: &Case) -> impl Iterator<Item = DecisionEntry> {
+    case.earthquake.bulletins.iter().map(|bulletin| {
+        let decision = &bulletin.decision;
+        let confirmation = case.entries.iter().find(|entry| {
+            matches!(entry.event, EarthquakeEvent::ProposalConfirmed { proposal, .. } if Some(proposal) == decision.proposal)
+        });
+        DecisionEntry {
+            scope: "centre",
+            earthquake: bulletin.earthquake,
+            bulletin: bulletin.id,
+            what: title(bulletin.kind, &bulletin.label),
+            confirmed_by: decision.confirmed_by.as_ref().map(|agent| agent.name.clone()),
+            confirmed_at: confirmation.map(|entry| entry.at),
+            released_by: decision.released_by.name.clone(),
+            released_at: bulletin.issued_at,
+            information: information(case, bulletin),
+            newer_information: decision.newer_information,
+            flags: decision.flags.clone(),
+            grounds: decision.grounds.clone(),
+            overridden: decision.overridden.clone(),
+            objections: decision.overridden.as_ref().map(|it| list_objections(&it.objections)),
+        }
+    })
+}
+
+fn information(case: &Case, bulletin: &Bulletin) -> Vec<String> {
+    let (earthquake, decision) = (&case.earthquake, &bulletin.decision);
+    let solution = format!("Solution {}: {}", decision.solution, figures(&bulletin.parameters));
+    let assessment =
+        decision.assessment.and_then(|number| earthquake.assessment(number)).map(|it| {
+            format!(
+                "Assessment {} ({}): {}",
+                it.number,
+                it.assessment.source,
+                tally(&it.assessment.segments)
+            )
+        });
+    let proposal = decision.proposal.and_then(|number| earthquake.proposal(number));
+    let listed = proposal.iter().flat_map(|record| &record.proposal.observations);
+    let listed: Vec<String> = listed.map(u32::to_string).collect();
+    let observations = (!listed.is_empty()).then(|| format!("Observations {}", listed.join(", ")));
+    [Some(solution), assessment, observations].into_iter().flatten().collect()
+}

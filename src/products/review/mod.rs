@@ -1,0 +1,158 @@
+//! The after-action review: what happened, against what the procedure asks.
+
+mod decisions;
+mod findings;
+mod reach;
+mod timeline;
+
+use std::sync::Arc;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use self::decisions::DecisionEntry;
+use self::findings::Finding;
+use self::reach::{District, Response};
+use self::timeline::Moment;
+use crate::domain::access::Agent;
+use crate::domain::bulletin::Bulletin;
+use crate::domain::dispatch::{Confirmation, Delivery};
+use crate::domain::earthquake::{Earthquake, EarthquakeEvent, Phase};
+use crate::domain::policy::Policy;
+use crate::domain::solution::Parameters;
+use crate::domain::{Mode, Timestamp};
+
+/// Everything on record about one earthquake, oldest first.
+pub struct Case {
+    pub earthquake: Earthquake,
+    pub entries: Vec<Entry>,
+    pub deliveries: Vec<Delivery>,
+    pub confirmations: Vec<Confirmation>,
+}
+
+pub struct Entry {
+    pub position: u64,
+    pub at: Timestamp,
+    pub agent: Agent,
+    pub note: Option<String>,
+    /// An officer drafted it, where otherwise a proposal follows from the news before it.
+    pub is_officers_own: bool,
+    pub event: EarthquakeEvent,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Review {
+    pub title: String,
+    pub mode: Mode,
+    #[schema(value_type = String, format = DateTime)]
+    pub made_at: Timestamp,
+    /// An exercise's sources and assumptions.
+    pub notes: Vec<String>,
+    pub earthquakes: Vec<Timing>,
+    pub findings: Vec<Finding>,
+    pub timeline: Vec<Moment>,
+    pub bulletins: Vec<Arc<Bulletin>>,
+    pub decisions: Vec<DecisionEntry>,
+    /// The decisions that went against the procedure.
+    pub overrides: Vec<DecisionEntry>,
+    pub deliveries: Vec<Delivery>,
+    pub acknowledgements: Vec<Response>,
+    /// Every district that a warning named.
+    pub districts: Vec<District>,
+    pub districts_never_reached: Vec<District>,
+    /// Empty: the centre controls no sirens.
+    #[schema(value_type = Vec<Object>)]
+    pub sirens: Vec<serde_json::Value>,
+}
+
+/// One earthquake against the limit for its first bulletin.
+#[derive(Serialize, ToSchema)]
+pub struct Timing {
+    pub id: Uuid,
+    pub name: String,
+    pub phase: Phase,
+    pub parameters: Option<Parameters>,
+    /// The origin time. In an exercise on an earthquake of another day, the first report.
+    #[schema(value_type = String, format = DateTime)]
+    pub timed_from: Timestamp,
+    pub limit_seconds: i64,
+    /// Until the first warning, or the first bulletin where there was no warning.
+    pub first_bulletin_seconds: Option<i64>,
+}
+
+impl Case {
+    /// Such as `M8.3 2012-04-11 08:38`.
+    fn name(&self) -> String {
+        let parameters = self.earthquake.current().map(|it| &it.solution.parameters);
+        let magnitude =
+            parameters.and_then(|it| it.magnitude).map_or("?".into(), |m| format!("{m:.1}"));
+        let origin_time = parameters.map_or(self.earthquake.opened_at, |it| it.origin_time);
+        format!("M{magnitude} {}", origin_time.format("%F %R"))
+    }
+
+    fn first_bulletin(&self) -> Option<&Arc<Bulletin>> {
+        let bulletins = &self.earthquake.bulletins;
+        bulletins.iter().find(|it| it.kind.warns()).or(bulletins.first())
+    }
+
+    fn timing(&self, policy: &Policy) -> Timing {
+        let timed_from = self.earthquake.timed_from(policy);
+        Timing {
+            id: self.earthquake.id,
+            name: self.name(),
+            phase: self.earthquake.phase,
+            parameters: self.earthquake.current().map(|it| it.solution.parameters.clone()),
+            timed_from,
+            limit_seconds: policy.timing.first_bulletin_minutes.span().num_seconds(),
+            first_bulletin_seconds: self
+                .first_bulletin()
+                .map(|it| (it.issued_at - timed_from).num_seconds()),
+        }
+    }
+}
+
+impl Review {
+    pub fn of(cases: &[Case], policy: &Policy, now: Timestamp) -> Self {
+        let names: Vec<String> = cases.iter().map(Case::name).collect();
+        let mut review = Self {
+            title: names.join(", "),
+            mode: cases.first().map_or(Mode::Exercise, |case| case.earthquake.mode),
+            made_at: now,
+            notes: Vec::new(),
+            earthquakes: Vec::new(),
+            findings: Vec::new(),
+            timeline: Vec::new(),
+            bulletins: Vec::new(),
+            decisions: Vec::new(),
+            overrides: Vec::new(),
+            deliveries: Vec::new(),
+            acknowledgements: Vec::new(),
+            districts: Vec::new(),
+            districts_never_reached: Vec::new(),
+            sirens: Vec::new(),
+        };
+        for case in cases {
+            let timing = case.timing(policy);
+            let (responses, districts) =
+                (reach::responses(case, now), reach::districts(case, policy));
+            review.findings.extend(findings::of(case, &timing, &responses, &districts));
+            review.timeline.extend(timeline::of(case, policy));
+            review.decisions.extend(decisions::of(case));
+            review.bulletins.extend(case.earthquake.bulletins.iter().cloned());
+            review.deliveries.extend(case.deliveries.iter().cloned());
+            review.acknowledgements.extend(responses);
+            review.districts.extend(districts);
+            review.earthquakes.push(timing);
+        }
+        review.timeline.sort_by_key(|moment| (moment.at, moment.position));
+        review.bulletins.sort_by_key(|bulletin| (bulletin.issued_at, bulletin.serial.number));
+        review.decisions.sort_by_key(|decision| decision.released_at);
+        review
+            .overrides
+            .extend(review.decisions.iter().filter(|it| it.overridden.is_some()).cloned());
+        let never_reached = review.districts.iter().filter(|it| it.reached_at.is_none());
+        review.districts_never_reached.extend(never_reached.cloned());
+        review
+    }
+}

@@ -1,0 +1,127 @@
+//! How long each institution took to be reached and to confirm, and which districts never were.
+
+use std::collections::{BTreeMap, HashMap};
+
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::Case;
+use crate::domain::assessment::{Level, threatened};
+use crate::domain::dispatch::{Confirmation, LOCAL_OUTBOX};
+use crate::domain::policy::Policy;
+use crate::domain::{Mode, Timestamp};
+
+/// One institution and one bulletin. Times count from the release.
+#[derive(Serialize, ToSchema)]
+pub struct Response {
+    #[serde(flatten)]
+    pub confirmation: Confirmation,
+    pub label: String,
+    /// Until a gateway took the first of its messages.
+    pub seconds_to_reach: Option<i64>,
+    pub seconds_to_confirm: Option<i64>,
+    pub late: bool,
+}
+
+#[derive(Clone, Serialize, ToSchema)]
+pub struct District {
+    pub earthquake: Uuid,
+    pub province: String,
+    pub district: String,
+    /// The highest that it had.
+    pub level: Level,
+    #[schema(value_type = Option<String>, format = DateTime)]
+    pub eta: Option<Timestamp>,
+    /// Those that answer for it or for its province. A national one does not count.
+    pub institutions: Vec<String>,
+    /// When a warning that names it first went to one of them.
+    #[schema(value_type = Option<String>, format = DateTime)]
+    pub reached_at: Option<Timestamp>,
+    #[schema(value_type = Option<String>, format = DateTime)]
+    pub confirmed_at: Option<Timestamp>,
+}
+
+fn earliest(one: Option<Timestamp>, other: Option<Timestamp>) -> Option<Timestamp> {
+    one.into_iter().chain(other).min()
+}
+
+/// By bulletin and institution. A live message in the local outbox has reached nobody.
+fn first_sent(case: &Case) -> HashMap<(Uuid, Uuid), Option<Timestamp>> {
+    let mut sent = HashMap::new();
+    for delivery in &case.deliveries {
+        if delivery.mode == Mode::Exercise || delivery.via.as_deref() != Some(LOCAL_OUTBOX) {
+            let first = sent.entry((delivery.bulletin, delivery.institution)).or_default();
+            *first = earliest(*first, delivery.sent_at);
+        }
+    }
+    sent
+}
+
+pub fn responses(case: &Case, now: Timestamp) -> Vec<Response> {
+    let sent = first_sent(case);
+    let response = |row: &Confirmation| {
+        let bulletin = case.earthquake.bulletins.iter().find(|it| it.id == row.bulletin)?;
+        let seconds = |at: Option<Timestamp>| at.map(|at| (at - bulletin.issued_at).num_seconds());
+        Some(Response {
+            label: bulletin.label.clone(),
+            seconds_to_reach: seconds(
+                sent.get(&(row.bulletin, row.institution)).copied().flatten(),
+            ),
+            seconds_to_confirm: seconds(row.confirmed_at),
+            late: row.confirm_by.is_some_and(|limit| {
+                earliest(row.confirmed_at, row.covered_at).unwrap_or(now) > limit
+            }),
+            confirmation: row.clone().judged_at(now),
+        })
+    };
+    case.confirmations.iter().filter_map(response).collect()
+}
+
+pub fn districts(case: &Case, policy: &Policy) -> Vec<District> {
+    let (places, sent) = (&policy.places, first_sent(case));
+    let mut by_area: HashMap<_, Vec<&Confirmation>> = HashMap::new();
+    for row in &case.confirmations {
+        for area in &row.areas {
+            by_area.entry((row.bulletin, places.area_key(area))).or_default().push(row);
+        }
+    }
+    let mut districts: BTreeMap<_, District> = BTreeMap::new();
+    for bulletin in &case.earthquake.bulletins {
+        for segment in threatened(&bulletin.segments) {
+            let (province, name) =
+                (places.province_key(&segment.province), places.district_key(&segment.district));
+            let district =
+                districts.entry((province.clone(), name.clone())).or_insert_with(|| District {
+                    earthquake: bulletin.earthquake,
+                    province: segment.province.clone(),
+                    district: segment.district.clone(),
+                    level: segment.level,
+                    eta: None,
+                    institutions: Vec::new(),
+                    reached_at: None,
+                    confirmed_at: None,
+                });
+            (district.level, district.eta) =
+                (district.level.max(segment.level), earliest(district.eta, segment.eta));
+            let areas = [(province.clone(), Some(name)), (province, None)];
+            for row in
+                areas.into_iter().filter_map(|area| by_area.get(&(bulletin.id, area))).flatten()
+            {
+                let sent_at = sent.get(&(bulletin.id, row.institution)).copied().flatten();
+                district.confirmed_at = earliest(district.confirmed_at, row.confirmed_at);
+                // Whoever confirms has been reached, by whatever way.
+                district.reached_at =
+                    earliest(district.reached_at, earliest(sent_at, row.confirmed_at));
+                district.institutions.push(row.institution_name.clone());
+            }
+        }
+    }
+    let mut districts: Vec<District> = districts.into_values().collect();
+    for district in &mut districts {
+        district.institutions.sort();
+        district.institutions.dedup();
+    }
+    districts.sort_by_key(|it| (it.reached_at.is_some(), std::cmp::Reverse(it.level)));
+    districts
+}

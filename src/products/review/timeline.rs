@@ -1,0 +1,153 @@
+//! The log in sentences, with the procedure's limits set among them.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::Case;
+use crate::domain::assessment::{Level, Segment};
+use crate::domain::bulletin::Kind;
+use crate::domain::earthquake::{Earthquake, EarthquakeEvent};
+use crate::domain::policy::Policy;
+use crate::domain::solution::Parameters;
+use crate::domain::{Timestamp, wire_name};
+
+#[derive(Serialize, ToSchema)]
+pub struct Moment {
+    pub earthquake: Uuid,
+    #[schema(value_type = String, format = DateTime)]
+    pub at: Timestamp,
+    /// Since the moment from which the earthquake is timed.
+    pub seconds: i64,
+    /// `information`, `decision`, `bulletin` or `limit`.
+    pub kind: &'static str,
+    pub what: String,
+    pub who: Option<String>,
+    pub note: Option<String>,
+    /// In the log. A limit has none.
+    pub position: Option<u64>,
+}
+
+pub fn of(case: &Case, policy: &Policy) -> Vec<Moment> {
+    let earthquake = &case.earthquake;
+    let timed_from = earthquake.timed_from(policy);
+    let moment = |at: Timestamp, kind, what: String| {
+        let seconds = (at - timed_from).num_seconds();
+        Moment {
+            earthquake: earthquake.id,
+            at,
+            seconds,
+            kind,
+            what,
+            who: None,
+            note: None,
+            position: None,
+        }
+    };
+    let mut moments = Vec::new();
+    let mut last_note = None;
+    for entry in &case.entries {
+        let Some((kind, what)) = sentence(&entry.event, earthquake) else { continue };
+        let who = match &entry.event {
+            EarthquakeEvent::ProposalMade(_) if !entry.is_officers_own => "the procedure",
+            event => event.bulletin().map_or(&entry.agent.name, |it| &it.decision.released_by.name),
+        };
+        let is_new = last_note.replace((entry.at, &entry.note)) != Some((entry.at, &entry.note));
+        let note = entry.note.clone().filter(|_| is_new);
+        moments.push(Moment {
+            who: Some(who.into()),
+            note,
+            position: Some(entry.position),
+            ..moment(entry.at, kind, what)
+        });
+    }
+    if !earthquake.proposals.is_empty() {
+        moments.push(moment(
+            earthquake.first_bulletin_due(policy),
+            "limit",
+            "The first bulletin is due".into(),
+        ));
+    }
+    if let Some(first) = case.first_bulletin().filter(|it| it.kind.warns()) {
+        let earliest = first.issued_at + policy.timing.minimum_warning_minutes.span();
+        moments.push(moment(earliest, "limit", "Earliest Warning 4 without an override".into()));
+    }
+    moments
+}
+
+fn sentence(event: &EarthquakeEvent, earthquake: &Earthquake) -> Option<(&'static str, String)> {
+    let words = |name: String| name.replace('_', " ");
+    Some(match event {
+        EarthquakeEvent::EarthquakeOpened { .. } => return None,
+        EarthquakeEvent::ParametersUpdated { number, solution, preferred, .. } => {
+            let late = if *preferred { "" } else { " (older than the one in use)" };
+            ("information", format!("Solution {number}: {}{late}", figures(&solution.parameters)))
+        }
+        EarthquakeEvent::ThreatAssessed { number, assessment, .. } => {
+            ("information", format!("Assessment {number}: {}", tally(&assessment.segments)))
+        }
+        EarthquakeEvent::ObservationRecorded { number, observation } => {
+            let height = observation.height_m.map(|m| format!(" of {m} m")).unwrap_or_default();
+            let (finding, source) =
+                (words(wire_name(observation.finding)), words(wire_name(observation.source)));
+            let (location, time) = (&observation.location, observation.observed_at.format("%R"));
+            (
+                "information",
+                format!("Observation {number}: {finding}{height} at {location}, {time} ({source})"),
+            )
+        }
+        EarthquakeEvent::ProposalMade(proposal) => {
+            let title = title(proposal.kind, &proposal.kind.label(proposal.update));
+            ("decision", format!("Proposal {}: {title}", proposal.number))
+        }
+        EarthquakeEvent::ProposalConfirmed { proposal, .. } => {
+            let record = earthquake.proposal(*proposal)?;
+            (
+                "decision",
+                format!(
+                    "Proposal {proposal} confirmed: {}",
+                    title(record.proposal.kind, &record.label)
+                ),
+            )
+        }
+        issued => {
+            let bulletin = issued.bulletin()?;
+            (
+                "bulletin",
+                format!(
+                    "{} released, no. {}",
+                    title(bulletin.kind, &bulletin.label),
+                    bulletin.serial.text
+                ),
+            )
+        }
+    })
+}
+
+pub fn title(kind: Kind, label: &str) -> String {
+    match kind {
+        Kind::Information => "Earthquake information".into(),
+        Kind::Retraction => "Retraction".into(),
+        _ => format!("Warning {label}"),
+    }
+}
+
+pub fn figures(parameters: &Parameters) -> String {
+    let known = |value: Option<f64>| value.map_or("?".into(), |it| it.to_string());
+    let (magnitude, depth) = (known(parameters.magnitude), known(parameters.depth_km));
+    format!(
+        "M{magnitude}, {depth} km deep, at {:.2}, {:.2}",
+        parameters.latitude, parameters.longitude
+    )
+}
+
+/// Such as `3 major warning, 12 advisory`.
+pub fn tally(segments: &[Segment]) -> String {
+    let counts = Level::WORST_FIRST
+        .map(|level| (segments.iter().filter(|it| it.level == level).count(), level));
+    let counts = counts.iter().filter(|(count, _)| *count > 0);
+    let parts: Vec<_> = counts
+        .map(|(count, level)| format!("{count} {}", wire_name(level).replace('_', " ")))
+        .collect();
+    if parts.is_empty() { "no coasts".into() } else { parts.join(", ") }
+}

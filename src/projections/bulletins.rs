@@ -1,0 +1,46 @@
+//! Every bulletin as it was released, and whether its recipients have been chosen.
+
+use std::sync::Arc;
+
+use uuid::Uuid;
+
+use super::rows::number;
+use super::{Filter, Page, Paging, Views};
+use crate::domain::bulletin::Bulletin;
+use crate::domain::dispatch::DispatchEvent;
+use crate::events::database::Transaction;
+use crate::events::{Event, Recorded, StoreError};
+
+pub(super) async fn apply(rows: &mut Transaction, recorded: &Recorded) -> Result<(), StoreError> {
+    let query = match &recorded.event {
+        Event::Earthquake(event) if let Some(bulletin) = event.bulletin() => {
+            sqlx::query("INSERT INTO bulletins VALUES ($1, $2, $3, $4, 'pending', $5)")
+                .bind(number(recorded, 0))
+                .bind(bulletin.id.to_string())
+                .bind(bulletin.mode.as_str())
+                .bind(bulletin.earthquake.to_string())
+                .bind(serde_json::to_string(bulletin)?)
+        }
+        Event::Dispatch(DispatchEvent::RecipientsChosen { bulletin, .. }) => {
+            sqlx::query("UPDATE bulletins SET status = 'planned' WHERE id = $1")
+                .bind(bulletin.to_string())
+        }
+        _ => return Ok(()),
+    };
+    query.execute(&mut **rows).await?;
+    Ok(())
+}
+
+impl Views {
+    pub async fn bulletins(
+        &self,
+        filter: &Filter,
+        paging: Paging,
+    ) -> Result<Page<Arc<Bulletin>>, StoreError> {
+        self.select("bulletins", filter, paging).await
+    }
+
+    pub async fn bulletin(&self, id: Uuid) -> Result<Option<Arc<Bulletin>>, StoreError> {
+        Ok(self.bulletins(&Filter::id(id), Paging::ONE).await?.newest())
+    }
+}

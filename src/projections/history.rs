@@ -1,0 +1,76 @@
+//! An earthquake and its series, read straight from their streams, as they stand or as they stood.
+
+use uuid::Uuid;
+
+use super::{Filter, Paging, Views};
+use crate::domain::earthquake::Earthquake;
+use crate::domain::series::{Series, SeriesEvent};
+use crate::domain::{Mode, Timestamp};
+use crate::events::{Event, EventStore, Recorded, StoreError, Stream};
+use crate::products::review::{Case, Entry};
+
+pub async fn events_of(
+    store: &dyn EventStore,
+    earthquake: Uuid,
+) -> Result<Vec<Recorded>, StoreError> {
+    store
+        .read_stream(Stream::Earthquake(earthquake))
+        .await?
+        .iter()
+        .map(|event| event.read())
+        .collect()
+}
+
+/// The earthquake as it stood at `moment`, or as it stands.
+pub fn fold(id: Uuid, events: &[Recorded], moment: Option<Timestamp>) -> Earthquake {
+    let mut earthquake = Earthquake::unreported(id);
+    for recorded in
+        events.iter().take_while(|it| moment.is_none_or(|moment| it.origin.at <= moment))
+    {
+        if let Event::Earthquake(event) = &recorded.event {
+            earthquake.evolve(event, recorded.origin.at);
+        }
+    }
+    earthquake
+}
+
+/// With the revision of its stream.
+pub async fn series(store: &dyn EventStore, mode: Mode) -> Result<(Series, u64), StoreError> {
+    let last =
+        store.read_last(Stream::Series(mode)).await?.map(|event| event.read()).transpose()?;
+    Ok(match last {
+        Some(Recorded {
+            event: Event::Series(SeriesEvent::BulletinNumbered { series, .. }),
+            revision,
+            ..
+        }) => (series, revision),
+        _ => (Series::default(), 0),
+    })
+}
+
+impl Views {
+    /// What a review needs. Absent for an earthquake that has never been reported.
+    pub async fn case(&self, id: Uuid) -> Result<Option<Case>, StoreError> {
+        let events = events_of(&*self.store, id).await?;
+        let (earthquake, filter) = (fold(id, &events, None), Filter::earthquake(id));
+        let entry = |Recorded { position, origin, event, .. }| {
+            let Event::Earthquake(event) = event else { return None };
+            let is_officers_own = origin.cause.command == "draft";
+            Some(Entry {
+                position,
+                at: origin.at,
+                agent: origin.agent,
+                note: origin.cause.note,
+                is_officers_own,
+                event,
+            })
+        };
+        let case = Case {
+            earthquake,
+            entries: events.into_iter().filter_map(entry).collect(),
+            deliveries: self.deliveries(&filter, Paging::ALL).await?.oldest_first(),
+            confirmations: self.confirmations(&filter, Paging::ALL, Some).await?.oldest_first(),
+        };
+        Ok(Some(case).filter(|case| !case.entries.is_empty()))
+    }
+}

@@ -1,0 +1,15 @@
+//! Read models. Each is derived from the log, commits its checkpoint with its rows, and can be
+//! dropped and built again. Nothing here sends a message or appends an event.
+
+mod acknowledgements;
+mod bulletins;
+mod coasts;
+mod deliveries;
+mod earthquakes;
+pub mod history;
+mod rows;
+mod views;
+
+pub use earthquakes::EarthquakeSummary;
+pub use rows::{Filter, Page, Paging};
+pub use views::Views;

@@ -1,0 +1,79 @@
+//! Institutions, accounts and tokens. They hold addresses and secrets, so they are ordinary
+//! tables; each change is also put on record in the log, by id.
+
+mod accounts;
+mod institutions;
+mod passwords;
+#[cfg(test)]
+mod tests;
+mod tokens;
+
+use std::sync::Arc;
+
+pub use accounts::{Account, AccountChange, NewAccount};
+pub use tokens::{IssuedToken, Token};
+
+use crate::clock::Clock;
+use crate::domain::access::{Agent, RegisterEvent};
+use crate::domain::invalid::Invalid;
+use crate::events::database::Database;
+use crate::events::{Append, Cause, EventStore, Origin, Priority, StoreError, Stream};
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum RegisterError {
+    #[error(transparent)]
+    Invalid(#[from] Invalid),
+    #[error("there is no such {0}")]
+    NotFound(&'static str),
+    /// It would clash with what is there.
+    #[error("{0}")]
+    Clash(String),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+}
+
+impl From<sqlx::Error> for RegisterError {
+    fn from(error: sqlx::Error) -> Self {
+        Self::Store(error.into())
+    }
+}
+
+impl From<serde_json::Error> for RegisterError {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Store(error.into())
+    }
+}
+
+impl From<std::io::Error> for RegisterError {
+    fn from(error: std::io::Error) -> Self {
+        Self::Store(StoreError::Failed(error.to_string()))
+    }
+}
+
+pub struct Register {
+    database: Database,
+    store: Arc<dyn EventStore>,
+    clock: Clock,
+    /// One change at a time, so that what was checked still holds when it is written.
+    changing: tokio::sync::Mutex<()>,
+}
+
+impl Register {
+    pub fn new(database: Database, store: Arc<dyn EventStore>, clock: Clock) -> Self {
+        Self { database, store, clock, changing: tokio::sync::Mutex::new(()) }
+    }
+
+    /// Called before the table is written: a crash between the two leaves a record of a change
+    /// that was not made, and never a change without a record.
+    async fn put_on_record(&self, event: RegisterEvent, agent: &Agent) -> Result<(), StoreError> {
+        let (at, agent, cause) = (self.clock.now(), agent.clone(), Cause::named("register"));
+        let events = vec![Origin { at, agent, cause, mode: None, earthquake: None }.wrap(event)];
+        let append = Append { stream: Stream::Register, expected_revision: None, events };
+        self.store.append(vec![append], Priority::Bulk).await
+    }
+}
+
+/// Names differ when they differ in more than letter case.
+fn name_key(name: &str) -> String {
+    name.trim().to_lowercase()
+}
