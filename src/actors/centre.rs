@@ -30,7 +30,6 @@ const TRIES: usize = 3;
 
 /// What a centre is made of.
 pub struct Parts {
-    pub profile: Arc<Profile>,
     pub composer: Composer,
     pub auditor: Auditor,
     pub views: Views,
@@ -97,14 +96,14 @@ impl Deref for Centre {
 impl Centre {
     /// Sending starts at once, with whatever the last run left unsent.
     pub fn start(parts: Parts) -> Self {
-        let Parts { profile, composer, auditor, views, email, public_url } = parts;
+        let Parts { composer, auditor, views, email, public_url } = parts;
         let Auditor { store, database, keys, clock } = auditor.clone();
         let outbox = Outbox(database.clone());
         let services = Arc::new(Services {
             register: Register::new(database, store.clone(), clock.clone()),
             email: email.unwrap_or_else(|| Arc::new(outbox.clone())),
+            profile: composer.profile.clone(),
             clock,
-            profile,
             composer,
             store,
             views,

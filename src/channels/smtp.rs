@@ -45,7 +45,8 @@ pub enum Tls {
     #[default]
     Starttls,
     /// From the first byte.
-    Tls,
+    #[serde(rename = "tls")]
+    Implicit,
     None,
 }
 
@@ -99,7 +100,7 @@ impl Smtp {
         };
         let usual_port = match settings.tls {
             Tls::Starttls => 587,
-            Tls::Tls => 465,
+            Tls::Implicit => 465,
             Tls::None => 25,
         };
         Ok(Self {
@@ -121,7 +122,7 @@ impl Smtp {
 
     async fn connect(&self) -> Result<AsyncSmtpConnection, SmtpError> {
         let name = ClientId::Domain(self.from.email.domain().to_owned());
-        let wrapped = (self.tls == Tls::Tls).then(|| self.parameters.clone());
+        let wrapped = (self.tls == Tls::Implicit).then(|| self.parameters.clone());
         let address = (self.host.as_str(), self.port);
         let mut connection =
             AsyncSmtpConnection::connect_tokio1(address, None, &name, wrapped, None).await?;

@@ -84,10 +84,10 @@ impl Gazetteer {
         (self.province_key(&area.province), district)
     }
 
-    pub fn covers(&self, area: &Area, segment: &Segment) -> bool {
-        let (province, district) = self.area_key(area);
-        province == self.province_key(&segment.province)
-            && district.is_none_or(|key| key == self.district_key(&segment.district))
+    /// The keys of the areas that answer for a segment: its district, and its whole province.
+    pub fn areas_of(&self, segment: &Segment) -> [(String, Option<String>); 2] {
+        let province = self.province_key(&segment.province);
+        [(province.clone(), Some(self.district_key(&segment.district))), (province, None)]
     }
 }
 
@@ -106,21 +106,25 @@ mod tests {
         Area { province: province.into(), district: district.map(Into::into) }
     }
 
+    fn covers(area: &Area, segment: &Segment) -> bool {
+        let places = policy().places;
+        places.areas_of(segment).contains(&places.area_key(area))
+    }
+
     #[test]
     fn an_area_matches_whatever_the_spelling() {
-        let places = policy().places;
         let coast = segment("SUMUT", "NIAS-SELATAN PULAU TANABALA", Level::Advisory);
-        assert!(places.covers(&area("Sumatera Utara", None), &coast));
-        assert!(places.covers(&area("North Sumatra", Some("Kab. Nias Selatan")), &coast));
-        assert!(!places.covers(&area("SUMUT", Some("Nias")), &coast));
-        assert!(!places.covers(&area("SUMBAR", None), &coast));
+        assert!(covers(&area("Sumatera Utara", None), &coast));
+        assert!(covers(&area("North Sumatra", Some("Kab. Nias Selatan")), &coast));
+        assert!(!covers(&area("SUMUT", Some("Nias")), &coast));
+        assert!(!covers(&area("SUMBAR", None), &coast));
     }
 
     #[test]
     fn a_city_is_not_the_regency_of_the_same_name() {
         let city = segment("PAPUA", "KOTA-JAYAPURA", Level::Warning);
-        assert!(policy().places.covers(&area("Papua", Some("Kota Jayapura")), &city));
-        assert!(!policy().places.covers(&area("Papua", Some("Kabupaten Jayapura")), &city));
+        assert!(covers(&area("Papua", Some("Kota Jayapura")), &city));
+        assert!(!covers(&area("Papua", Some("Kabupaten Jayapura")), &city));
     }
 
     #[test]

@@ -38,6 +38,12 @@ pub struct Exercise {
     pub steps: Vec<Step>,
 }
 
+impl Exercise {
+    pub fn starts_at(&self) -> Timestamp {
+        self.steps.first().map(|step| step.at).unwrap_or_default()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Player {
     pub institution: Institution,

@@ -38,6 +38,10 @@ pub struct Files {
 }
 
 impl Files {
+    pub fn is_bundled(name: &str) -> bool {
+        BUNDLED.iter().any(|(bundled, _)| *bundled == name)
+    }
+
     pub fn find(name_or_folder: &str) -> Result<Self, ProfileError> {
         let root = PathBuf::from(name_or_folder);
         let bundle = BUNDLED.iter().find(|(name, _)| *name == name_or_folder).map(|it| it.1);

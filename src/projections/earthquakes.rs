@@ -81,6 +81,10 @@ pub(super) async fn apply(rows: &mut Transaction, recorded: &Recorded) -> Result
 }
 
 impl Views {
+    pub async fn earthquake(&self, id: Uuid) -> Result<Option<EarthquakeSummary>, StoreError> {
+        Ok(self.select("earthquakes", &Filter::id(id), Paging::ONE).await?.newest())
+    }
+
     pub async fn earthquakes(
         &self,
         mode: Mode,

@@ -62,6 +62,12 @@ impl Filter {
         Self { earthquake: Some(earthquake), ..Self::default() }
     }
 
+    /// An exercise appears only where it is asked for: by its mode, its earthquake or a bulletin.
+    pub fn live_unless_named(self) -> Self {
+        let is_named = self.earthquake.or(self.bulletin).is_some();
+        Self { mode: self.mode.or((!is_named).then_some(Mode::Live)), ..self }
+    }
+
     pub fn pending() -> Self {
         Self { status: Some("pending".into()), ..Self::default() }
     }

@@ -97,32 +97,37 @@ impl Delivery {
     }
 
     pub fn evolve(&mut self, event: &DispatchEvent, at: Timestamp) {
-        let status = match event {
+        match event {
             DispatchEvent::DeliverySent { via, .. } => {
                 self.attempts += 1;
                 (self.sent_at, self.via) = (Some(at), Some(via.clone()));
-                DeliveryStatus::Sent
             }
-            DispatchEvent::DeliveryFailed { reason, permanent, .. } => {
+            DispatchEvent::DeliveryFailed { reason, .. } => {
                 self.attempts += 1;
                 self.last_error = Some(reason.clone());
-                if *permanent { DeliveryStatus::Failed } else { DeliveryStatus::Pending }
             }
-            DispatchEvent::DeliverySuperseded { by, .. } => {
-                self.superseded_by = Some(*by);
-                DeliveryStatus::Superseded
-            }
-            DispatchEvent::DeliveryExpired { .. } => DeliveryStatus::Expired,
-            DispatchEvent::DeliveryReceipted { .. } => {
-                self.delivered_at = Some(at);
-                DeliveryStatus::Delivered
-            }
-            DispatchEvent::RecipientsChosen { .. } | DispatchEvent::BulletinAcknowledged(_) => {
-                return;
-            }
-        };
+            DispatchEvent::DeliverySuperseded { by, .. } => self.superseded_by = Some(*by),
+            DispatchEvent::DeliveryReceipted { .. } => self.delivered_at = Some(at),
+            _ => {}
+        }
         // A receipt can overtake the record of the attempt that it belongs to.
-        self.status = if self.delivered_at.is_some() { DeliveryStatus::Delivered } else { status };
+        if self.status != DeliveryStatus::Delivered {
+            self.status = DeliveryStatus::after(event).unwrap_or(self.status);
+        }
+    }
+}
+
+impl DeliveryStatus {
+    pub fn after(event: &DispatchEvent) -> Option<Self> {
+        match event {
+            DispatchEvent::DeliverySent { .. } => Some(Self::Sent),
+            DispatchEvent::DeliveryFailed { permanent: true, .. } => Some(Self::Failed),
+            DispatchEvent::DeliveryFailed { permanent: false, .. } => Some(Self::Pending),
+            DispatchEvent::DeliverySuperseded { .. } => Some(Self::Superseded),
+            DispatchEvent::DeliveryExpired { .. } => Some(Self::Expired),
+            DispatchEvent::DeliveryReceipted { .. } => Some(Self::Delivered),
+            DispatchEvent::RecipientsChosen { .. } | DispatchEvent::BulletinAcknowledged(_) => None,
+        }
     }
 }
 
@@ -164,7 +169,7 @@ pub enum ConfirmationStatus {
 
 impl Confirmation {
     /// As it stood at a moment.
-    pub fn as_of(mut self, moment: Timestamp) -> Self {
+    pub fn wound_back_to(mut self, moment: Timestamp) -> Self {
         if self.confirmed_at.is_some_and(|at| at > moment) {
             (self.confirmed_at, self.confirmed_by, self.route) = (None, None, None);
         }

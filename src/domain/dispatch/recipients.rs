@@ -102,12 +102,8 @@ impl Concerned {
         if bulletin.kind == Kind::Information {
             return Self::Nobody;
         }
-        let mut keys = HashSet::new();
-        for segment in threatened(&bulletin.segments).chain(&bulletin.lifted) {
-            let province = policy.places.province_key(&segment.province);
-            keys.insert((province.clone(), Some(policy.places.district_key(&segment.district))));
-            keys.insert((province, None));
-        }
+        let named = threatened(&bulletin.segments).chain(&bulletin.lifted);
+        let keys: HashSet<_> = named.flat_map(|segment| policy.places.areas_of(segment)).collect();
         if keys.is_empty() { Self::Everybody } else { Self::Areas(keys) }
     }
 

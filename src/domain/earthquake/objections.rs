@@ -5,25 +5,26 @@ use super::{Context, Earthquake, Phase, Refusal};
 use crate::domain::assessment::arrivals;
 use crate::domain::bulletin::Kind;
 use crate::domain::observation::{Finding, standing};
-use crate::domain::policy::Outcome;
+use crate::domain::policy::{Outcome, Policy};
 use crate::domain::proposal::{Objection, Proposal};
 use crate::domain::{Mode, Timestamp};
 
 impl Earthquake {
     /// History is recorded and never sent. A warning once begun can always be carried to its end.
-    pub fn may_send(&self, context: Context) -> Result<(), Refusal> {
-        self.may_send_about(self.origin_time(), context)
+    pub fn may_send(&self, policy: &Policy, now: Timestamp) -> Result<(), Refusal> {
+        self.may_send_about(self.origin_time(), policy, now)
     }
 
     pub(super) fn may_send_about(
         &self,
         origin_time: Timestamp,
-        context: Context,
+        policy: &Policy,
+        now: Timestamp,
     ) -> Result<(), Refusal> {
         if self.imported {
             return Err(Refusal::Imported);
         }
-        let old = context.now - origin_time > context.policy.timing.too_old_after_minutes.span();
+        let old = now - origin_time > policy.timing.too_old_after_minutes.span();
         if old && self.mode == Mode::Live && !self.has_warned() {
             return Err(Refusal::TooOld(origin_time));
         }

@@ -21,7 +21,7 @@ impl Earthquake {
         news: &EarthquakeEvent,
         context: Context,
     ) -> Option<Proposal> {
-        self.may_send(context).ok()?;
+        self.may_send(context.policy, context.now).ok()?;
         let kind = self.kind_called_for(news, context.policy)?;
         let proposal = self.compose(&Draft::of(kind), context.policy);
         let is_new =
@@ -92,7 +92,7 @@ impl Earthquake {
     }
 
     pub(super) fn draft(&self, draft: &Draft, context: Context) -> Result<Verdict, Refusal> {
-        self.may_send(context)?;
+        self.may_send(context.policy, context.now)?;
         self.check_draft(draft)?;
         let mut proposal = self.compose(draft, context.policy);
         let objections = self.objections_to(&proposal, context);

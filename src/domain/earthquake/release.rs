@@ -45,7 +45,7 @@ impl Earthquake {
             self.may_still_end(&record.proposal, context)?;
         }
         let bulletin = self.preview(number, context)?;
-        self.may_send_about(bulletin.parameters.origin_time, context)?;
+        self.may_send_about(bulletin.parameters.origin_time, context.policy, context.now)?;
         Ok(Verdict::Record(vec![EarthquakeEvent::issuing(bulletin)]))
     }
 

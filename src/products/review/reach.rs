@@ -89,22 +89,20 @@ pub fn districts(case: &Case, policy: &Policy) -> Vec<District> {
     let mut districts: BTreeMap<_, District> = BTreeMap::new();
     for bulletin in &case.earthquake.bulletins {
         for segment in threatened(&bulletin.segments) {
-            let (province, name) =
-                (places.province_key(&segment.province), places.district_key(&segment.district));
-            let district =
-                districts.entry((province.clone(), name.clone())).or_insert_with(|| District {
-                    earthquake: bulletin.earthquake,
-                    province: segment.province.clone(),
-                    district: segment.district.clone(),
-                    level: segment.level,
-                    eta: None,
-                    institutions: Vec::new(),
-                    reached_at: None,
-                    confirmed_at: None,
-                });
+            let areas = places.areas_of(segment);
+            let district = districts.entry(areas[0].clone()).or_insert_with(|| District {
+                earthquake: bulletin.earthquake,
+                province: segment.province.clone(),
+                district: segment.district.clone(),
+                level: segment.level,
+                eta: None,
+                institutions: Vec::new(),
+                reached_at: None,
+                confirmed_at: None,
+            });
             (district.level, district.eta) =
                 (district.level.max(segment.level), earliest(district.eta, segment.eta));
-            let areas = [(province.clone(), Some(name)), (province, None)];
+
             for row in
                 areas.into_iter().filter_map(|area| by_area.get(&(bulletin.id, area))).flatten()
             {

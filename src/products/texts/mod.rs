@@ -30,7 +30,7 @@ const ROMAN: [&str; 12] =
 const FUEL: u64 = 5_000_000;
 
 pub struct Composer {
-    profile: Arc<Profile>,
+    pub profile: Arc<Profile>,
     templates: Environment<'static>,
 }
 

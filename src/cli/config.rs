@@ -1,0 +1,119 @@
+//! The configuration file, and the flags that override it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+use serde::Deserialize;
+
+use crate::channels::smtp::SmtpSettings;
+use crate::domain::invalid::Invalid;
+use crate::intake::encoding::decode;
+use crate::intake::syntax;
+use crate::profile::{self, Files, Profile};
+
+pub const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
+
+/// Which centre a command is about.
+#[derive(clap::Args)]
+pub struct Location {
+    /// The configuration file
+    #[arg(long, value_name = "FILE", global = true)]
+    config: Option<PathBuf>,
+    /// Where the store and the centre's key are kept [default: smong-data]
+    #[arg(long, value_name = "DIR", global = true)]
+    data_dir: Option<PathBuf>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Config {
+    pub listen: String,
+    pub data_dir: PathBuf,
+    pub public_url: Option<String>,
+    pub profile: String,
+    pub log: Log,
+    pub smtp: Option<SmtpSettings>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Log {
+    /// Text on a terminal, and JSON anywhere else, if absent.
+    pub format: Option<LogFormat>,
+    pub level: LogLevel,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LogFormat {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LogLevel {
+    Error,
+    Warn,
+    #[default]
+    Info,
+    Debug,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            listen: DEFAULT_LISTEN.into(),
+            data_dir: "smong-data".into(),
+            public_url: None,
+            profile: profile::DEFAULT.into(),
+            log: Log::default(),
+            smtp: None,
+        }
+    }
+}
+
+impl Location {
+    pub fn config(&self) -> Result<Config> {
+        let config = match &self.config {
+            Some(file) => read(file).with_context(|| file.display().to_string())?,
+            None => Config::default(),
+        };
+        Ok(Config { data_dir: self.data_dir.clone().unwrap_or(config.data_dir), ..config })
+    }
+}
+
+impl Config {
+    pub fn profile(&self) -> Result<Arc<Profile>> {
+        Ok(Arc::new(Profile::load(&self.profile)?))
+    }
+}
+
+/// Paths in the file count from the file's own folder.
+fn read(file: &Path) -> Result<Config> {
+    let mut config: Config = syntax::toml(&decode(&std::fs::read(file)?)?)?;
+    let folder = file.parent().unwrap_or(Path::new(""));
+    config.data_dir = folder.join(&config.data_dir);
+    if !Files::is_bundled(&config.profile) {
+        config.profile = folder.join(&config.profile).to_string_lossy().into_owned();
+    }
+    for path in
+        config.smtp.iter_mut().flat_map(|it| [&mut it.password_file, &mut it.ca_file]).flatten()
+    {
+        *path = folder.join(&*path);
+    }
+    if let Some(url) = &mut config.public_url {
+        url.truncate(url.trim_end_matches('/').len());
+        let host = url.strip_prefix("https://").or_else(|| url.strip_prefix("http://"));
+        if !host.is_some_and(|host| {
+            host.chars().all(|c| c.is_ascii_alphanumeric() || ".-_:[]".contains(c))
+        }) {
+            Err(Invalid::new(
+                "public_url",
+                "must be like https://warning.example.test, without a path",
+            ))?;
+        }
+    }
+    Ok(config)
+}

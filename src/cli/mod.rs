@@ -1,0 +1,98 @@
+//! The command line: one file for each subcommand, and the wiring that they share.
+
+mod audit;
+mod config;
+mod data_dir;
+mod demo;
+mod institution;
+mod play;
+mod profile;
+mod rebuild;
+mod replay;
+mod serve;
+mod server;
+mod token;
+mod user;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+use serde::de::DeserializeOwned;
+
+use crate::domain::access::Agent;
+
+/// A tsunami warning centre in one binary.
+#[derive(Parser)]
+#[command(name = "smong", version)]
+enum Command {
+    /// Play an exercise on the real server, to watch in a browser
+    Demo(demo::Arguments),
+    /// Run the centre
+    Serve(serve::Arguments),
+    /// Run an exercise or a BMKG history on a simulated clock, and write its bulletins and review
+    Replay(replay::Arguments),
+    /// Export the log, or verify an export
+    #[command(subcommand)]
+    Audit(audit::Command),
+    /// Manage the register of institutions
+    Institution(institution::Arguments),
+    /// Manage the people and machines that may sign in
+    User(user::Arguments),
+    /// Manage API tokens
+    Token(token::Arguments),
+    /// Copy out a bundled profile, to edit
+    #[command(subcommand)]
+    Profile(profile::Command),
+    /// Build the read models again from the log, sending nothing
+    Rebuild(config::Location),
+}
+
+pub fn run() -> ExitCode {
+    let command = Command::parse();
+    let outcome = actix_web::rt::System::new().block_on(async {
+        match command {
+            Command::Demo(arguments) => demo::run(arguments).await,
+            Command::Serve(arguments) => serve::run(arguments).await,
+            Command::Replay(arguments) => replay::run(arguments).await,
+            Command::Audit(command) => audit::run(command).await,
+            Command::Institution(arguments) => institution::run(arguments).await,
+            Command::User(arguments) => user::run(arguments).await,
+            Command::Token(arguments) => token::run(arguments).await,
+            Command::Profile(command) => profile::run(command),
+            Command::Rebuild(location) => rebuild::run(location).await,
+        }
+    });
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("smong: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// A line on standard output. A reader that has gone away is no reason to stop the centre.
+fn say(line: impl std::fmt::Display) {
+    if let Err(error) = writeln!(std::io::stdout(), "{line}")
+        && error.kind() != ErrorKind::BrokenPipe
+    {
+        eprintln!("smong: standard output: {error}");
+    }
+}
+
+fn say_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
+    say(serde_json::to_string_pretty(value)?);
+    Ok(())
+}
+
+/// Reads a value such as `duty_officer` by the name that the API gives it.
+fn by_wire_name<T: DeserializeOwned>(text: &str) -> Result<T, String> {
+    let name = text.to_lowercase().replace('-', "_");
+    serde_json::from_value(name.into()).map_err(|error| error.to_string())
+}
+
+/// Whoever can open the store's files.
+fn operator() -> Agent {
+    Agent::system("command line")
+}

@@ -1,0 +1,182 @@
+//! Playing an exercise through the real actors, on a simulated clock.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow};
+use chrono::TimeDelta;
+use uuid::Uuid;
+
+use crate::actors::{Centre, Done, Order};
+use crate::domain::access::Agent;
+use crate::domain::bulletin::Bulletin;
+use crate::domain::dispatch::{Acknowledgement, Confirmation, Route};
+use crate::domain::earthquake::{Command, Draft, Report};
+use crate::domain::policy::Policy;
+use crate::domain::{Mode, Timestamp};
+use crate::events::Cause;
+use crate::intake::exercise::{self, BUNDLED, Exercise, Step};
+use crate::projections::{Filter, Paging};
+
+const FEED: &str = "Feed (simulated)";
+const DUTY_OFFICER: &str = "Duty officer (simulated)";
+const DISSEMINATION_OFFICER: &str = "Dissemination officer (simulated)";
+const OPERATOR: &str = "Operator on duty (simulated)";
+/// The setting that holds how many steps have been played, so that a demo can be taken up again.
+const PROGRESS: &str = "exercise_steps_played";
+
+pub fn load(name_or_file: &str, policy: &Policy) -> Result<Exercise> {
+    let bytes = match BUNDLED.iter().find(|(name, _)| *name == name_or_file) {
+        Some((_, text)) => text.as_bytes().to_vec(),
+        None => std::fs::read(name_or_file).map_err(|error| {
+            anyhow!(
+                "{name_or_file}: {error}; the bundled exercises are {}",
+                BUNDLED.map(|it| it.0).join(" and ")
+            )
+        })?,
+    };
+    exercise::read(&bytes, policy).context(name_or_file.to_owned())
+}
+
+/// Whoever watches a play.
+pub trait Audience {
+    /// Called before the clock moves on by this much.
+    async fn wait(&self, gap: TimeDelta);
+
+    fn hear(&self, bulletin: &Bulletin);
+}
+
+pub struct Play<'a, A> {
+    pub exercise: &'a Exercise,
+    pub centre: &'a Centre,
+    pub audience: A,
+}
+
+impl<A: Audience> Play<'_, A> {
+    pub async fn run(&self) -> Result<()> {
+        let (centre, database) = (self.centre, &self.centre.auditor.database);
+        for player in &self.exercise.players {
+            centre
+                .register
+                .save_institution(player.institution.clone(), &Agent::simulated("Exercise script"))
+                .await?;
+        }
+        let played = database.setting(PROGRESS).await?.map_or(Ok(0), |count| count.parse())?;
+        for (index, step) in self.exercise.steps.iter().enumerate() {
+            if index < played {
+                centre.clock.advance_to(step.at);
+                continue;
+            }
+            self.reply_until(step.at).await?;
+            self.move_to(step.at).await;
+            if let Some(bulletin) =
+                self.take(index, step).await.with_context(|| format!("line {}", step.line))?
+            {
+                self.audience.hear(&bulletin);
+            }
+            centre.drain().await?;
+            database.set(PROGRESS, &(index + 1).to_string()).await?;
+        }
+        self.reply_until(Timestamp::MAX_UTC).await?;
+        // Only then is it known who stayed silent about the last bulletin.
+        let window = centre.profile.policy.timing.confirm_within_minutes.span();
+        let last = self.exercise.steps.last().map_or(centre.now(), |step| step.at);
+        centre.clock.advance_to(last + window + TimeDelta::seconds(1));
+        Ok(())
+    }
+
+    async fn move_to(&self, time: Timestamp) {
+        self.audience.wait((time - self.centre.now()).max(TimeDelta::zero())).await;
+        self.centre.clock.advance_to(time);
+    }
+
+    /// Gives the bulletin that the step sent, if any.
+    async fn take(&self, index: usize, step: &Step) -> Result<Option<Arc<Bulletin>>> {
+        let earthquake = Uuid::new_v5(
+            &Uuid::NAMESPACE_OID,
+            format!("{}\n{}", self.exercise.title, step.earthquake).as_bytes(),
+        );
+        let mut count = 0;
+        let mut order = async |who: &str, command: Command| -> Result<Done> {
+            count += 1;
+            let cause = Cause {
+                key: Some(format!("step {index}.{count}")),
+                note: step.note.clone(),
+                ..Cause::named(command.name())
+            };
+            Ok(self
+                .centre
+                .order(Order { earthquake, command, agent: Agent::simulated(who), cause })
+                .await?)
+        };
+        if let Some(solution) = step.report.clone() {
+            order(
+                FEED,
+                Command::Report(Box::new(Report {
+                    mode: Mode::Exercise,
+                    imported: false,
+                    addressed: true,
+                    solution,
+                })),
+            )
+            .await?;
+        }
+        if let Some(assessment) = step.assessment.clone() {
+            order(FEED, Command::Assess { assessment, solution: None }).await?;
+        }
+        let mut own = Vec::new();
+        for observation in step.observations.iter().cloned() {
+            own.push(order(FEED, Command::Observe(observation)).await?.subject.number());
+        }
+        let mut sent = None;
+        if let Some(draft) = step.issue.clone() {
+            let observations = step.lists_own_observations.then_some(own).or(draft.observations);
+            let proposal = order(DUTY_OFFICER, Command::Draft(Draft { observations, ..draft }))
+                .await?
+                .subject
+                .number();
+            order(DUTY_OFFICER, Command::Confirm { proposal }).await?;
+            sent = Some(order(DISSEMINATION_OFFICER, Command::Release { proposal }).await?);
+        }
+        if let Some(reason) = step.retract.clone() {
+            sent = Some(order(DUTY_OFFICER, Command::Retract { reason }).await?);
+        }
+        Ok(sent.and_then(|done| done.earthquake.bulletin(done.subject.number()).cloned()))
+    }
+
+    /// The players confirm what they must, each after its own delay.
+    async fn reply_until(&self, limit: Timestamp) -> Result<()> {
+        let filter = Filter { mode: Some(Mode::Exercise), ..Filter::default() };
+        let is_open = |row: &Confirmation| row.confirm_by.is_some() && row.confirmed_at.is_none();
+        let open = self
+            .centre
+            .views
+            .confirmations(&filter, Paging::ALL, |row| Some(row).filter(is_open))
+            .await?;
+        let due = |row: Confirmation| {
+            let player =
+                self.exercise.players.iter().find(|it| it.institution.id == row.institution)?;
+            let at = row.asked_at + TimeDelta::seconds(player.confirms_after_seconds?.into());
+            (at <= limit).then_some((at, row))
+        };
+        let mut replies: Vec<_> = open.oldest_first().into_iter().filter_map(due).collect();
+        replies.sort_by_key(|(at, _)| *at);
+        for (at, Confirmation { bulletin, institution, .. }) in replies {
+            self.move_to(at).await;
+            let by = Acknowledgement {
+                bulletin,
+                institution,
+                name: OPERATOR.into(),
+                route: Route::Simulated,
+                delivery: None,
+            };
+            self.centre.acknowledge(by, Agent::simulated(OPERATOR)).await?;
+        }
+        Ok(())
+    }
+}
+
+/// A bulletin in one line, for the terminal.
+pub fn headline(bulletin: &Bulletin) -> String {
+    let subject = bulletin.texts_in("en").map_or("", |texts| &texts.subject);
+    format!("{} UTC  {subject}", bulletin.issued_at.format("%F %T"))
+}

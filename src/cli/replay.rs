@@ -1,0 +1,128 @@
+//! `smong replay`: an exercise from start to end, and everything that it produced, as files.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use chrono::TimeDelta;
+
+use super::data_dir::{DataDir, Purpose};
+use super::play::{self, Audience, Play};
+use super::{audit, say};
+use crate::actors::Centre;
+use crate::clock::Clock;
+use crate::domain::Mode;
+use crate::domain::bulletin::Bulletin;
+use crate::intake::exercise::Exercise;
+use crate::products::pages;
+use crate::products::review::Review;
+use crate::products::texts::Composer;
+use crate::profile::{self, Profile};
+use crate::projections::{Filter, Paging};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// sumatra-2012, flores-2021, an exercise file or a BMKG history XML
+    #[arg(value_name = "FILE-OR-NAME")]
+    exercise: String,
+    /// Where to write the bulletins, the review and the log. An earlier replay there is replaced
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// A bundled profile, or a profile's folder
+    #[arg(long, value_name = "P", default_value = profile::DEFAULT)]
+    profile: String,
+    /// Keep the log in a new store, as sqlite:FILE [default: a temporary one]
+    #[arg(long, value_name = "URL")]
+    database: Option<String>,
+}
+
+struct Unhurried;
+
+impl Audience for Unhurried {
+    async fn wait(&self, _: TimeDelta) {}
+
+    fn hear(&self, bulletin: &Bulletin) {
+        say(play::headline(bulletin));
+    }
+}
+
+pub async fn run(arguments: Arguments) -> Result<()> {
+    let profile = Arc::new(Profile::load(&arguments.profile)?);
+    let composer = Composer::new(profile.clone())?;
+    let exercise = play::load(&arguments.exercise, &profile.policy)?;
+    let store = arguments.database.as_deref().map(sqlite_file).transpose()?.flatten();
+    let folder = tempfile::tempdir()?;
+    let data = DataDir::claim(
+        folder.path(),
+        store,
+        Purpose::Replay,
+        Clock::simulated(exercise.starts_at()),
+    )
+    .await?;
+    let centre = data.start(composer, None, "https://centre.example.test".into()).await?;
+    Play { exercise: &exercise, centre: &centre, audience: Unhurried }
+        .run()
+        .await
+        .context(arguments.exercise)?;
+
+    let out = &arguments.out;
+    let count = write(out, &exercise, &centre).await.with_context(|| out.display().to_string())?;
+    say(format!(
+        "Wrote {count} bulletins, review.html, review.json and audit.jsonl to {}",
+        out.display()
+    ));
+    Ok(centre.stop().await?)
+}
+
+/// Absent for a store that is not to be kept.
+fn sqlite_file(url: &str) -> Result<Option<&Path>> {
+    let path = url.strip_prefix("sqlite://").or_else(|| url.strip_prefix("sqlite:"));
+    let path = path.context("--database: only sqlite:FILE is supported")?;
+    let path = path.split_once('?').map_or(path, |(path, _)| path);
+    if path == ":memory:" {
+        return Ok(None);
+    }
+    ensure!(
+        !fs::metadata(path).is_ok_and(|file| file.len() > 0),
+        "--database: {path} exists, and a replay needs a store of its own"
+    );
+    Ok(Some(Path::new(path)))
+}
+
+async fn write(out: &Path, exercise: &Exercise, centre: &Centre) -> Result<usize> {
+    let folder = out.join("bulletins");
+    fs::create_dir_all(&folder)?;
+    for earlier in fs::read_dir(&folder)? {
+        let earlier = earlier?;
+        let is_numbered =
+            earlier.file_name().to_str().is_some_and(|name| name.parse::<u32>().is_ok());
+        if is_numbered && earlier.path().join("bulletin.json").is_file() {
+            fs::remove_dir_all(earlier.path())?;
+        }
+    }
+    let bulletins = centre.views.bulletins(&Filter::default(), Paging::ALL).await?.oldest_first();
+    for (number, bulletin) in (1..).zip(&bulletins) {
+        let folder = folder.join(format!("{number:03}"));
+        fs::create_dir_all(&folder)?;
+        fs::write(folder.join("bulletin.json"), serde_json::to_string_pretty(bulletin)? + "\n")?;
+        for (language, texts) in &bulletin.texts {
+            fs::write(folder.join(format!("sms.{language}.txt")), &texts.sms)?;
+            fs::write(folder.join(format!("long.{language}.txt")), &texts.long)?;
+        }
+    }
+
+    let mut cases = Vec::new();
+    for earthquake in centre.views.earthquakes(Mode::Exercise, Paging::ALL).await?.oldest_first() {
+        cases.extend(centre.views.case(earthquake.id).await?);
+    }
+    let mut review = Review::of(&cases, &centre.profile.policy, centre.now());
+    (review.title, review.notes) = (exercise.title.clone(), exercise.notes.clone());
+    fs::write(out.join("review.json"), serde_json::to_string_pretty(&review)? + "\n")?;
+    fs::write(
+        out.join("review.html"),
+        pages::render("review.html", &serde_json::to_value(&review)?)?,
+    )?;
+    audit::export(&centre.auditor, &mut File::create(out.join("audit.jsonl"))?).await?;
+    Ok(bulletins.len())
+}

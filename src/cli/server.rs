@@ -1,0 +1,119 @@
+//! What `serve` and `demo` share: the socket, logs, metrics, and a clean stop.
+
+use std::io::IsTerminal;
+use std::net::{Ipv4Addr, TcpListener};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use metrics_exporter_prometheus::{PrometheusBuilder, PrometheusHandle};
+use tokio::sync::watch;
+use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
+use super::config::{Log, LogFormat, LogLevel};
+use crate::actors::Centre;
+use crate::http::{self, Site};
+
+const BUCKETS_SECONDS: [f64; 9] = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0];
+
+pub struct Server {
+    listener: TcpListener,
+    metrics: PrometheusHandle,
+    stop: Stop,
+    /// Where this machine reaches it.
+    pub url: String,
+}
+
+impl Server {
+    pub fn bind(address: &str, log: Log) -> Result<Self> {
+        let listener = TcpListener::bind(address).with_context(|| {
+            format!("cannot listen on {address}; give another HOST:PORT with --listen")
+        })?;
+        let mut local = listener.local_addr()?;
+        if local.ip().is_unspecified() {
+            local.set_ip(Ipv4Addr::LOCALHOST.into());
+        }
+        start_logging(log);
+        let metrics = PrometheusBuilder::new().set_buckets(&BUCKETS_SECONDS)?.install_recorder()?;
+        Ok(Self { listener, metrics, stop: Stop::new()?, url: format!("http://{local}") })
+    }
+
+    /// Serves until SIGINT or SIGTERM, or until `beside` fails.
+    pub async fn run(
+        mut self,
+        centre: &Centre,
+        is_demo: bool,
+        beside: impl Future<Output = Result<()>>,
+    ) -> Result<()> {
+        let (close, closing) = watch::channel(false);
+        let site = Site { metrics: self.metrics.clone(), closing, is_demo };
+        let server = http::serve(self.listener, centre.clone(), site)?;
+        let (handle, mut serving) = (server.handle(), tokio::spawn(server));
+        // Without it, timings pile up for as long as nothing reads them.
+        let upkeep = async {
+            loop {
+                tokio::time::sleep(Duration::from_secs(5)).await;
+                self.metrics.run_upkeep();
+            }
+        };
+        let outcome = tokio::select! {
+            () = self.stop.asked() => Ok(()),
+            Err(error) = beside => Err(error),
+            ended = &mut serving => Err(anyhow::anyhow!("the HTTP server ended: {ended:?}")),
+            () = upkeep => Ok(()),
+        };
+        tracing::info!("stopping");
+        close.send_replace(true);
+        handle.stop(true).await;
+        centre.stop().await?;
+        tracing::info!("stopped");
+        outcome
+    }
+}
+
+fn start_logging(Log { format, level }: Log) {
+    let level = match level {
+        LogLevel::Error => Level::ERROR,
+        LogLevel::Warn => Level::WARN,
+        LogLevel::Info => Level::INFO,
+        LogLevel::Debug => Level::DEBUG,
+    };
+    let lines =
+        tracing_subscriber::fmt::layer().with_writer(std::io::stderr).log_internal_errors(false);
+    let is_json = format.map_or(!std::io::stderr().is_terminal(), |it| it == LogFormat::Json);
+    let lines = if is_json { lines.json().flatten_event(true).boxed() } else { lines.boxed() };
+    let wanted = Targets::new().with_target("smong", level).with_default(Level::ERROR);
+    tracing_subscriber::registry().with(lines).with(wanted).init();
+}
+
+/// Listens from the start, so that a signal during start-up is not lost.
+#[cfg(unix)]
+struct Stop([tokio::signal::unix::Signal; 2]);
+
+#[cfg(unix)]
+impl Stop {
+    fn new() -> std::io::Result<Self> {
+        use tokio::signal::unix::{SignalKind, signal};
+        Ok(Self([signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?]))
+    }
+
+    async fn asked(&mut self) {
+        let [interrupt, terminate] = &mut self.0;
+        tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
+    }
+}
+
+#[cfg(not(unix))]
+struct Stop;
+
+#[cfg(not(unix))]
+impl Stop {
+    fn new() -> std::io::Result<Self> {
+        Ok(Self)
+    }
+
+    async fn asked(&mut self) {
+        tokio::signal::ctrl_c().await.ok();
+    }
+}

@@ -1,0 +1,111 @@
+//! Who is asking, and what each role may do.
+
+use actix_web::dev::Payload;
+use actix_web::http::header;
+use actix_web::web::Data;
+use actix_web::{FromRequest, HttpRequest};
+use futures_util::future::LocalBoxFuture;
+use uuid::Uuid;
+
+use super::problem::Problem;
+use crate::actors::Centre;
+use crate::domain::access::Role::{self, *};
+use crate::domain::{Mode, wire_name};
+use crate::register::Account;
+
+pub const ADMINISTER: &[Role] = &[Administrator];
+/// Reports, assessments and observations.
+pub const INFORM: &[Role] = &[DutyOfficer, Feed];
+/// Drafting and confirming.
+pub const DECIDE: &[Role] = &[DutyOfficer];
+pub const RELEASE: &[Role] = &[DisseminationOfficer];
+pub const RETRACT: &[Role] = &[DutyOfficer, DisseminationOfficer];
+/// Earthquakes, with what has not been released.
+pub const FOLLOW: &[Role] = &[Administrator, DutyOfficer, DisseminationOfficer, Auditor, Feed];
+/// Every institution's deliveries and confirmations, the register, reviews and the log.
+pub const OVERSEE: &[Role] = &[Administrator, DutyOfficer, DisseminationOfficer, Auditor];
+/// Its links confirm receipt, so it is not for those who only read.
+pub const READ_OUTBOX: &[Role] = &[Administrator, DutyOfficer, DisseminationOfficer];
+
+pub struct Caller {
+    pub account: Account,
+    pub token: Uuid,
+    secret: String,
+}
+
+impl Caller {
+    pub async fn by_secret(centre: &Centre, secret: &str) -> Result<Self, Problem> {
+        let found = centre.register.authenticate(secret).await?;
+        let (account, token) = found
+            .ok_or_else(|| Problem::unauthenticated("this token is unknown, expired or revoked"))?;
+        Ok(Self { account, token, secret: secret.to_owned() })
+    }
+
+    /// The same caller, as the register has it now.
+    pub async fn renewed(&self, centre: &Centre) -> Result<Self, Problem> {
+        Self::by_secret(centre, &self.secret).await
+    }
+
+    pub fn may(&self, roles: &[Role]) -> bool {
+        roles.iter().any(|role| self.account.has(*role))
+    }
+
+    pub fn must(&self, roles: &[Role]) -> Result<(), Problem> {
+        if self.may(roles) {
+            return Ok(());
+        }
+        let names: Vec<String> = roles.iter().map(wire_name).collect();
+        Err(Problem::forbidden(format!("this needs the role {}", names.join(" or "))))
+    }
+
+    /// The institution to which a list must be narrowed: the one asked for, or the caller's own.
+    pub fn narrow(&self, asked: Option<Uuid>) -> Result<Option<Uuid>, Problem> {
+        match self.account.institution.filter(|_| !self.may(OVERSEE)) {
+            Some(own) if asked.is_none_or(|asked| asked == own) => Ok(Some(own)),
+            Some(_) => Err(Problem::forbidden("an institution can read only its own entries")),
+            None => self.must(OVERSEE).map(|()| asked),
+        }
+    }
+
+    /// An exercise is hidden from an institution that is not enrolled for exercises.
+    pub async fn must_see(&self, mode: Mode, centre: &Centre) -> Result<(), Problem> {
+        let Some(own) =
+            self.account.institution.filter(|_| mode == Mode::Exercise && !self.may(FOLLOW))
+        else {
+            return Ok(());
+        };
+        match centre.register.institution(&own.to_string()).await?.exercises {
+            true => Ok(()),
+            false => Err(Problem::forbidden("this institution is not enrolled for exercises")),
+        }
+    }
+}
+
+pub fn centre_of(request: &HttpRequest) -> Result<Data<Centre>, Problem> {
+    request
+        .app_data::<Data<Centre>>()
+        .cloned()
+        .ok_or_else(|| Problem::internal("the centre is not running"))
+}
+
+/// The API takes a bearer token and never a cookie, so no other site can act through a browser.
+impl FromRequest for Caller {
+    type Error = Problem;
+    type Future = LocalBoxFuture<'static, Result<Self, Problem>>;
+
+    fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
+        let request = request.clone();
+        Box::pin(async move {
+            let secret = bearer(&request).ok_or_else(|| {
+                Problem::unauthenticated("send a token as Authorization: Bearer …")
+            })?;
+            Self::by_secret(centre_of(&request)?.as_ref(), secret).await
+        })
+    }
+}
+
+pub fn bearer(request: &HttpRequest) -> Option<&str> {
+    let (scheme, secret) =
+        request.headers().get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then(|| secret.trim())
+}
