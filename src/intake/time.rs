@@ -46,6 +46,7 @@ pub fn parse(text: &str, convention: Convention) -> Result<Timestamp, String> {
     let time = NaiveTime::parse_from_str(&time, "%H:%M:%S%.f")
         .or_else(|_| NaiveTime::parse_from_str(&time, "%H:%M"))
         .map_err(|_| unreadable())?;
+    let is_iso = date.ends_with('T');
     let date = date.strip_suffix('T').unwrap_or(date);
     let date = match calendar_date(date, convention.day_first) {
         Some(Ok(date)) => date,
@@ -57,6 +58,10 @@ pub fn parse(text: &str, convention: Convention) -> Result<Timestamp, String> {
     let offset = match (zone.trim(), convention.hours_east) {
         ("", None) => return Err(format!("{text:?} has no time zone; {EXAMPLE}")),
         ("", Some(hours)) => FixedOffset::east_opt(hours * 3600),
+        // A plus sign that was not escaped in a URL arrives as a space.
+        (zone, _) if is_iso && zone.len() == 5 && zone.starts_with(['0', '1']) => {
+            offset(&format!("+{zone}"))
+        }
         (zone, _) => offset(zone),
     };
     let time = offset.and_then(|offset| date.and_time(time).and_local_timezone(offset).single());
@@ -169,6 +174,7 @@ mod tests {
             "2012-04-11 08:38 UTC",
             "2012/04/11 15:38:00+07:00",
             "2012-04-11T15:38:00+0700",
+            "2012-04-11T15:38:00 07:00",
             "2012-04-11 15:38:00 UTC+7",
             "11-Apr-12 15:38:00 WIB",
             "11 April 2012, 16:38:00WITA",

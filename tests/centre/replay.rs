@@ -1,0 +1,167 @@
+//! `smong replay`, on the bundled exercises and on BMKG's own histories.
+
+use std::path::Path;
+
+use chrono::{DateTime, TimeDelta};
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+fn read(path: &Path) -> String {
+    std::fs::read_to_string(path).unwrap()
+}
+
+/// Gives the bulletins, each with its long Indonesian text, and the review.
+fn replay(exercise: &str, out: &Path) -> (Value, Value) {
+    run(&["replay", exercise, "--out", out.to_str().unwrap()]).unwrap();
+    run(&["audit", "verify", out.join("audit.jsonl").to_str().unwrap()]).unwrap();
+    let folders =
+        (1..).map(|number| out.join(format!("bulletins/{number:03}"))).take_while(|it| it.exists());
+    let bulletins = folders.map(|folder| {
+        for (file, mark) in [
+            ("sms.id", "LATIHAN"),
+            ("long.id", "LATIHAN"),
+            ("sms.en", "EXERCISE"),
+            ("long.en", "EXERCISE"),
+        ] {
+            let text = read(&folder.join(format!("{file}.txt")));
+            assert!(text.starts_with(mark) && !text.contains("::BMKG"), "{text}");
+        }
+        serde_json::from_str::<Value>(&read(&folder.join("bulletin.json"))).unwrap()
+    });
+    (bulletins.collect(), serde_json::from_str(&read(&out.join("review.json"))).unwrap())
+}
+
+#[test]
+fn the_bundled_exercises_replay_without_an_override() {
+    let out = tempfile::tempdir().unwrap();
+    let (bulletins, review) = replay("sumatra-2012", out.path());
+    assert_eq!(column(&bulletins, "label"), json!(["1", "2", "1", "3.1", "4", "4"]));
+    assert_eq!(bulletins[4]["other_threats"][0]["magnitude"], 8.1);
+    assert_eq!(
+        (&review["earthquakes"][0]["first_bulletin_seconds"], &review["overrides"]),
+        (&json!(270), &json!([]))
+    );
+    assert_eq!(
+        column(&review["districts_never_reached"], "province"),
+        json!(["BANTEN", "BANTEN", "JABAR"])
+    );
+    let findings = column(&review["findings"], "text").to_string();
+    assert!(
+        findings.contains("Did not confirm: District operations centre, South Nias."),
+        "{findings}"
+    );
+    let first = &review["acknowledgements"][0];
+    assert_eq!([&first["seconds_to_confirm"], &first["route"]], [&json!(80), &json!("simulated")]);
+    let page = read(&out.path().join("review.html"));
+    assert!(
+        page.contains("Assumed: the time of issue")
+            && !page.contains("src=")
+            && !page.contains("href=\"/")
+    );
+
+    let (bulletins, review) = replay("flores-2021", out.path());
+    assert_eq!(
+        (column(&bulletins, "label"), &review["overrides"]),
+        (json!(["1", "2", "3.1", "4"]), &json!([]))
+    );
+}
+
+#[test]
+fn a_step_that_the_procedure_refuses_is_named_by_its_line() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("own.toml");
+    let report = "report = { origin_time = 2012-04-11T08:38:00Z, latitude = 2, longitude = 92, magnitude = 6 }";
+    std::fs::write(&file, format!("title = 'Own'\n[[steps]]\nat = 2012-04-11T08:40:00Z\n{report}\nissue.kind = 'warning_1'")).unwrap();
+    let error = run(&["replay", file.to_str().unwrap(), "--out", folder.path().to_str().unwrap()])
+        .unwrap_err();
+    assert!(error.contains("own.toml: line 2: the earthquake is outside the criteria"), "{error}");
+}
+
+/// The text of each element of this name. The histories are regular enough to cut up so.
+fn elements<'a>(xml: &'a str, name: &str) -> Vec<&'a str> {
+    let inside = |rest: &'a str| rest.split_once(&format!("</{name}>")).unwrap().0;
+    xml.split(&format!("<{name}>")).skip(1).map(inside).collect()
+}
+
+fn in_wib(time: &Value, layout: &str) -> String {
+    (DateTime::parse_from_rfc3339(text(time)).unwrap() + TimeDelta::hours(7))
+        .format(layout)
+        .to_string()
+}
+
+fn assert_says_the_same(ours: &Value, theirs: &str) {
+    let of = |xml, name| elements(xml, name)[0];
+    let number = |text: &str| text.trim_end_matches(" Km").parse::<f64>().ok();
+    let (quake, long) = (&ours["parameters"], text(&ours["texts"]["id"]["long"]));
+    assert_eq!(format!("Warning Tsunami PD-{}", text(&ours["label"])), of(theirs, "subject"));
+    assert_eq!(in_wib(&ours["issued_at"], "%d/%m/%Y %TWIB"), of(theirs, "timesent"));
+    assert_eq!(
+        in_wib(&quake["origin_time"], "%d-%m-%y %T WIB"),
+        format!("{} {}", of(theirs, "date"), of(theirs, "time"))
+    );
+    assert_eq!(quake["magnitude"].as_f64(), number(of(theirs, "magnitude")));
+    assert_eq!(quake["depth_km"].as_f64(), number(of(theirs, "depth")));
+    for field in ["latitude", "longitude", "depth", "area", "time"] {
+        assert!(long.contains(of(theirs, field)), "{field} in {long}");
+    }
+
+    let has_row = |cells: &[&str]| {
+        long.lines().any(|line| {
+            line.split("  ")
+                .map(str::trim)
+                .filter(|it| !it.is_empty())
+                .take(cells.len())
+                .eq(cells.iter().copied())
+        })
+    };
+    let (segments, areas) = (ours["segments"].as_array().unwrap(), elements(theirs, "wzarea"));
+    assert_eq!(segments.len(), areas.len());
+    for (segment, area) in segments.iter().zip(areas) {
+        let level = [("AWAS", "major_warning"), ("SIAGA", "warning"), ("WASPADA", "advisory")]
+            .into_iter()
+            .find(|it| it.0 == of(area, "level"));
+        assert_eq!(
+            [text(&segment["name"]), text(&segment["level"])],
+            [of(area, "district"), level.unwrap().1]
+        );
+        assert_eq!(
+            in_wib(&segment["eta"], "%d-%m-%Y %T WIB"),
+            format!("{} {}", of(area, "date"), of(area, "time"))
+        );
+        let row =
+            [of(area, "province"), of(area, "district"), of(area, "level"), &of(area, "time")[..8]];
+        assert!(has_row(if ours["label"] == "1" { &row[..3] } else { &row }), "{row:?} in {long}");
+    }
+    let (observations, gauges) =
+        (ours["observations"].as_array().unwrap(), elements(theirs, "obsarea"));
+    assert!(ours["label"] == "4" || observations.len() == gauges.len());
+    for (observation, gauge) in observations.iter().zip(gauges) {
+        assert_eq!(observation["location"], of(gauge, "location"));
+        assert_eq!(
+            ["height_m", "latitude", "longitude"].map(|it| observation[it].as_f64()),
+            ["height", "loclatitude", "loclongitude"].map(|it| number(of(gauge, it)))
+        );
+        assert_eq!(
+            in_wib(&observation["observed_at"], "%d-%m-%Y %R WIB"),
+            format!("{} {}", of(gauge, "date"), of(gauge, "time"))
+        );
+        assert!(has_row(&[of(gauge, "location")]));
+    }
+}
+
+#[test]
+#[ignore = "needs SMONG_REFERENCE_DATA"]
+fn our_bulletins_carry_bmkgs_parameters_levels_times_and_observations() {
+    for name in ["kamchatka2025", "molucca2026", "mindanao2026"] {
+        let (file, out) =
+            (reference_file(&format!("bulletins/{name}.xml")), tempfile::tempdir().unwrap());
+        let (bulletins, _) = replay(file.to_str().unwrap(), out.path());
+        let history = read(&file);
+        let (ours, theirs) = (bulletins.as_array().unwrap(), elements(&history, "info"));
+        assert_eq!(ours.len(), theirs.len(), "{name}");
+        ours.iter()
+            .zip(theirs.into_iter().rev())
+            .for_each(|(ours, theirs)| assert_says_the_same(ours, theirs));
+    }
+}

@@ -1,0 +1,68 @@
+//! Starting the binary, and what the tests say to it.
+
+mod client;
+mod server;
+mod sink;
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+pub use client::{Answer, Client};
+use serde_json::{Value, json};
+pub use server::{Centre, Process};
+pub use sink::Sink;
+
+/// Only ever reached when a test is failing.
+pub const PATIENCE: Duration = Duration::from_secs(120);
+
+pub fn smong(arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_smong"));
+    command.args(arguments);
+    command
+}
+
+/// Standard output if it succeeded, and standard error if it failed.
+pub fn run(arguments: &[&str]) -> Result<String, String> {
+    let output = smong(arguments).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    if output.status.success() { Ok(text(output.stdout)) } else { Err(text(output.stderr)) }
+}
+
+pub fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
+    let started = Instant::now();
+    loop {
+        if let Some(found) = look() {
+            return found;
+        }
+        assert!(started.elapsed() < PATIENCE, "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+pub fn reference_file(path: &str) -> PathBuf {
+    let folder = std::env::var_os("SMONG_REFERENCE_DATA");
+    PathBuf::from(folder.expect("set SMONG_REFERENCE_DATA to the folder of reference files"))
+        .join(path)
+}
+
+pub fn minutes_from_now(minutes: i64) -> String {
+    (chrono::Utc::now() + chrono::TimeDelta::minutes(minutes)).to_rfc3339()
+}
+
+/// Off Sumatra, two minutes ago.
+pub fn quake(source_id: &str, magnitude: f64) -> Value {
+    json!({
+        "source_id": source_id, "origin_time": minutes_from_now(-2), "latitude": 2.31,
+        "longitude": 92.67, "depth_km": 10, "magnitude": magnitude, "setting": "sea",
+    })
+}
+
+pub fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_else(|| panic!("{value} is not text"))
+}
+
+/// One field of each entry of a list.
+pub fn column(list: &Value, field: &str) -> Value {
+    list.as_array().unwrap().iter().map(|entry| entry[field].clone()).collect()
+}
