@@ -7,18 +7,14 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::domain::invalid::Invalid;
 
 /// Goes by the byte-order mark, then by the bytes themselves, then by an XML declaration.
-/// What is none of those is taken as Windows-1252.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
-    let encoding = match bytes {
-        [0, 1..=255, 0, ..] => UTF_16BE,
-        [1..=255, 0, _, 0, ..] => UTF_16LE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => declared(bytes).filter(|it| it.output_encoding() != UTF_8).unwrap_or(WINDOWS_1252),
+    let text = match encoding_of(bytes).map(|encoding| encoding.decode(bytes)) {
+        Some((text, _, false)) => text,
+        Some((_, encoding, true)) if encoding != UTF_8 => {
+            return Err(Invalid::new("", format!("the text is not valid {}", encoding.name())));
+        }
+        _ => Cow::Owned(guess(bytes)),
     };
-    let (text, encoding, damaged) = encoding.decode(bytes);
-    if damaged {
-        return Err(Invalid::new("", format!("the text is not valid {}", encoding.name())));
-    }
     if text.contains('\0') {
         return Err(Invalid::new("", "this is not a text file; is it compressed?"));
     }
@@ -32,6 +28,29 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
         return Ok(Cow::Owned(if bare_returns { text.replace('\r', "\n") } else { text.into() }));
     }
     Ok(text)
+}
+
+/// Whether the file leaves its encoding to a guess, so that names in it may be misspelt.
+pub fn is_guessed(bytes: &[u8]) -> bool {
+    encoding_of(bytes).is_none()
+}
+
+fn encoding_of(bytes: &[u8]) -> Option<&'static Encoding> {
+    match bytes {
+        [0, 1..=255, 0, ..] | [0xfe, 0xff, ..] => Some(UTF_16BE),
+        [1..=255, 0, _, 0, ..] | [0xff, 0xfe, ..] => Some(UTF_16LE),
+        _ if str::from_utf8(bytes).is_ok() => Some(UTF_8),
+        _ => declared(bytes).filter(|it| it.output_encoding() != UTF_8),
+    }
+}
+
+/// UTF-8 wherever it is that, and Windows-1252 for the other bytes.
+fn guess(bytes: &[u8]) -> String {
+    let chunks = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).utf8_chunks();
+    let pieces = chunks.flat_map(|it| {
+        [it.valid().into(), WINDOWS_1252.decode_without_bom_handling(it.invalid()).0]
+    });
+    pieces.collect()
 }
 
 fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
@@ -61,6 +80,7 @@ mod tests {
             little,
             big,
             b"Mal\xe9 2.3\xb0".to_vec(),
+            b"Mal\xc3\xa9 2.3\xb0".to_vec(),
         ] {
             assert_eq!(decode(&bytes).unwrap(), text);
         }

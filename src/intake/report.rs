@@ -4,7 +4,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::encoding::decode;
+use super::encoding::{decode, is_guessed};
 use super::time::Time;
 use super::{quakeml, syntax, xml};
 use crate::domain::Mode;
@@ -53,11 +53,18 @@ pub struct Reported {
 pub fn read(bytes: &[u8]) -> Result<Vec<Result<Reported, Invalid>>, Invalid> {
     let text = decode(bytes)?;
     let text = text.trim_start_matches([' ', '\t']);
-    match text.trim_start().chars().next() {
-        Some('<') => quakeml::read(&xml::parse(text)?),
-        Some('{') => Ok(vec![Ok(syntax::json::<ReportForm>(text.as_bytes())?.check()?)]),
-        _ => Err(Invalid::new("", "a report is a QuakeML file or a JSON object")),
+    let mut reports = match text.trim_start().chars().next() {
+        Some('<') => quakeml::read(&xml::parse(text)?)?,
+        Some('{') => vec![Ok(syntax::json::<ReportForm>(text.as_bytes())?.check()?)],
+        _ => return Err(Invalid::new("", "a report is a QuakeML file or a JSON object")),
+    };
+    // A doubt about the spelling of a name is no reason to turn an earthquake away.
+    if is_guessed(bytes) {
+        let doubt =
+            "the file is not UTF-8 and names no encoding; its names are read as Windows-1252";
+        reports.iter_mut().flatten().for_each(|it| it.solution.caveats.push(doubt.into()));
     }
+    Ok(reports)
 }
 
 impl ReportForm {
@@ -118,6 +125,16 @@ mod tests {
     fn fault(fields: &str) -> String {
         let text = format!(r#"{{"origin_time": "2012-04-11T08:38:29Z", {fields}}}"#);
         read(text.as_bytes()).unwrap_err().to_string()
+    }
+
+    #[test]
+    fn a_guessed_encoding_is_read_and_flagged() {
+        let file = b"{\"origin_time\": \"2012-04-11T08:38Z\", \"latitude\": 4, \"longitude\": 73, \"region\": \"Mal\xe9\"}";
+        let solution = read(file).unwrap().remove(0).unwrap().solution;
+        assert_eq!(
+            (solution.parameters.region.as_deref(), solution.caveats.len()),
+            (Some("Malé"), 1)
+        );
     }
 
     #[test]

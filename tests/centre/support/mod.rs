@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-pub use client::{Answer, Client};
+pub use client::Client;
 use serde_json::{Value, json};
 pub use server::{Centre, Process};
 pub use sink::Sink;
