@@ -1,0 +1,1 @@
+"""Derives the bundled geography from published packages; see ../README.md."""
