@@ -151,14 +151,8 @@ impl Centre {
             let page = self.views.confirmations(&filter, Paging::ONE, judge).await?;
             page.newest().ok_or(CommandError::NotARecipient)
         };
-        let asked = match find().await {
-            // A reader of the live stream can be quicker than the dispatcher.
-            Err(CommandError::NotARecipient) => {
-                self.dispatcher.send(Plan).await??;
-                find().await?
-            }
-            found => found?,
-        };
+        self.planned().await?;
+        let asked = find().await?;
         let origin = self.origin(agent, "acknowledge", asked.mode, asked.earthquake);
         let stream = Stream::Acknowledgement { bulletin, institution };
         let is_first =
@@ -187,9 +181,14 @@ impl Centre {
         }
     }
 
+    /// Waits until every bulletin so far has its recipients, so that a list of them is complete.
+    pub async fn planned(&self) -> Result<(), CommandError> {
+        Ok(self.dispatcher.send(Plan).await??)
+    }
+
     /// Waits until every bulletin so far has been sent to everyone, or given up.
     pub async fn drain(&self) -> Result<(), CommandError> {
-        self.dispatcher.send(Plan).await??;
+        self.planned().await?;
         let mut backlog = self.backlog.clone();
         backlog.wait_for(|left| *left == 0).await.map(drop).map_err(|_| CommandError::Crashed)
     }

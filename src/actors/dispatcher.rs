@@ -107,10 +107,15 @@ impl Dispatcher {
             self.flights
                 .insert(contact, Flight { started: Instant::now(), give_way: Some(give_way) });
             let (services, journal) = (self.services.clone(), self.journal.clone());
+            let too_late = self.queue.must_not_follow(&job);
             let task = actix::spawn(async move {
                 let outcome = attempt(&services, &job, &bulletin, asked).await;
                 let is_settled =
                     !matches!(outcome, DispatchEvent::DeliveryFailed { permanent: false, .. });
+                // These first: a crash must not leave them waiting behind a warning that is out.
+                for older in too_late.iter().filter(|_| is_settled) {
+                    journal.superseded(older, job.delivery.bulletin);
+                }
                 journal.record(&job, outcome).await.is_ok() && is_settled
             });
             context.spawn(task.into_actor(self).map(move |is_settled, dispatcher, context| {
@@ -132,16 +137,9 @@ impl Dispatcher {
         self.flights.remove(&contact);
         if is_settled {
             self.queue.settle(contact, self.services.now());
-        } else if let Some(superseded) = self.queue.retry_later(contact, self.services.now()) {
-            self.note_superseded(superseded);
+        } else if let Some((older, by)) = self.queue.retry_later(contact, self.services.now()) {
+            self.journal.superseded(&older, by);
         }
-    }
-
-    fn note_superseded(&self, (job, by): (Job, Uuid)) {
-        drop(
-            self.journal
-                .record(&job, DispatchEvent::DeliverySuperseded { delivery: job.delivery, by }),
-        );
     }
 }
 
@@ -187,7 +185,7 @@ impl Handler<Enqueue> for Dispatcher {
             for delivery in deliveries {
                 let job = Job::of(delivery, bulletin.kind, self.bulletins_seen);
                 let superseded = self.queue.add(job, self.services.now());
-                superseded.into_iter().for_each(|older| self.note_superseded(older));
+                superseded.iter().for_each(|(older, by)| self.journal.superseded(older, *by));
             }
             self.bulletins.insert(bulletin.id, bulletin);
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::sync::{mpsc, oneshot};
+use uuid::Uuid;
 
 use super::Services;
 use crate::domain::access::Agent;
@@ -38,6 +39,10 @@ impl Journal {
             .send((Stream::Deliveries(job.delivery.bulletin), origin.wrap(event), done))
             .ok();
         durable
+    }
+
+    pub fn superseded(&self, job: &Job, by: Uuid) {
+        drop(self.record(job, DispatchEvent::DeliverySuperseded { delivery: job.delivery, by }));
     }
 }
 

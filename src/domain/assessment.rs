@@ -56,7 +56,7 @@ pub struct Assessment {
     pub last_wave_at: Option<Timestamp>,
 }
 
-pub fn threatened(segments: &[Segment]) -> impl Iterator<Item = &Segment> {
+pub fn threatened(segments: &[Segment]) -> impl Iterator<Item = &Segment> + Clone {
     segments.iter().filter(|segment| segment.is_threatened())
 }
 

@@ -28,6 +28,13 @@ pub struct Proposal {
     pub overridden: Option<Override>,
 }
 
+impl Proposal {
+    /// The solution, the assessment and the count of observations from which it was made.
+    pub fn known(&self) -> (u32, Option<u32>, u32) {
+        (self.solution, self.assessment, self.observations_known)
+    }
+}
+
 /// Something the officers should see before they decide. None of these blocks a release.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -50,6 +57,13 @@ pub enum Flag {
     LevelsFromEarlierSolution,
     /// A coast has a lower level than in the warning in force.
     LowersLevels,
+    /// An observed wave is higher than any coast's level allows for.
+    WaveAboveLevels,
+    NoArrivalTimes,
+    /// The profile does not know a province that it names, so every institution must confirm.
+    UnknownProvince,
+    /// Something has been reported since it was made.
+    NewerInformation,
     /// It follows a Warning 4 or a retraction.
     Reopens,
     /// It holds newer information than a proposal that is confirmed and not yet released.
@@ -70,6 +84,7 @@ pub enum Objection {
     OutsideCriteria,
     WarningWithheld,
     NoObservation,
+    LevelsRaised,
     TooEarlyToEnd {
         #[schema(value_type = String, format = DateTime)]
         earliest: Timestamp,
@@ -92,6 +107,7 @@ impl fmt::Display for Objection {
             }
             Self::WarningWithheld => write!(f, "the criteria call for a tsunami warning"),
             Self::NoObservation => write!(f, "Warning 3 has no observation to report"),
+            Self::LevelsRaised => write!(f, "an assessment not yet sent raises a coast's level"),
             Self::TooEarlyToEnd { earliest } => {
                 write!(f, "the warning must stay in force until {}", to_the_second(earliest))
             }

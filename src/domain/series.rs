@@ -86,7 +86,7 @@ impl Series {
                 label: bulletin.label.clone(),
                 origin_time: bulletin.parameters.origin_time,
                 magnitude: bulletin.parameters.magnitude,
-                levels_available: !bulletin.segments.is_empty(),
+                levels_available: bulletin.decision.assessment.is_some(),
                 segments: threatened(&bulletin.segments).cloned().collect(),
             });
         }

@@ -91,7 +91,7 @@ pub fn choose_recipients(
 
 enum Concerned {
     Nobody,
-    /// The bulletin names no coasts.
+    /// The bulletin names no coasts, or one that cannot be placed.
     Everybody,
     /// Keys of each province named, and of each district within it.
     Areas(HashSet<(String, Option<String>)>),
@@ -103,6 +103,9 @@ impl Concerned {
             return Self::Nobody;
         }
         let named = threatened(&bulletin.segments).chain(&bulletin.lifted);
+        if named.clone().any(|segment| !policy.places.knows_province(&segment.province)) {
+            return Self::Everybody;
+        }
         let keys: HashSet<_> = named.flat_map(|segment| policy.places.areas_of(segment)).collect();
         if keys.is_empty() { Self::Everybody } else { Self::Areas(keys) }
     }
@@ -157,8 +160,10 @@ mod tests {
     }
 
     #[test]
-    fn a_warning_without_levels_concerns_everyone_and_information_nobody() {
+    fn a_warning_that_cannot_be_placed_concerns_everyone_and_information_nobody() {
         assert_eq!(must_confirm(&bulletin(Kind::Warning1)).len(), 3);
+        let segments = vec![segment("Nangroe Aceh", "Simeulue", Level::Warning)];
+        assert_eq!(must_confirm(&Bulletin { segments, ..bulletin(Kind::Warning1) }).len(), 3);
         assert!(must_confirm(&bulletin(Kind::Information)).is_empty());
     }
 }

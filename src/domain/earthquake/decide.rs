@@ -5,10 +5,14 @@ use std::sync::Arc;
 use chrono::TimeDelta;
 
 use super::state::count;
-use super::{Command, Context, Earthquake, EarthquakeEvent, Refusal, Report, Subject, Verdict};
+use super::{
+    Command, Context, Earthquake, EarthquakeEvent, Refusal, Report, SolutionRecord, Subject,
+    Verdict,
+};
 use crate::domain::assessment::Assessment;
 use crate::domain::invalid::Invalid;
 use crate::domain::observation::{Observation, standing};
+use crate::domain::solution::{Nature, Solution};
 use crate::domain::{Mode, Timestamp, to_the_second};
 
 /// A wave crosses any ocean within this time of the origin.
@@ -31,7 +35,7 @@ impl Earthquake {
             Command::Draft(draft) => return self.draft(draft, context),
             Command::Confirm { proposal } => return self.confirm(*proposal, context),
             Command::Release { proposal } => self.release(*proposal, context),
-            Command::Retract { reason } => return self.retract(reason.clone(), context),
+            Command::Retract { reason } => self.retract(reason.clone(), context),
         }?;
         let Verdict::Record(mut events) = verdict else { return Ok(verdict) };
 
@@ -74,7 +78,7 @@ impl Earthquake {
         let updated = EarthquakeEvent::ParametersUpdated {
             number: count(&self.solutions) + 1,
             solution: Arc::new(solution.clone()),
-            preferred: current.is_none_or(|current| !solution.predates(&current.solution)),
+            preferred: current.is_none_or(|current| replaces(solution, current, context)),
             outcome: context.policy.criteria.outcome(solution),
         };
         Ok(Verdict::Record(if current.is_none() { vec![opened, updated] } else { vec![updated] }))
@@ -142,6 +146,17 @@ impl Earthquake {
         }
         Ok(())
     }
+}
+
+fn replaces(new: &Solution, current: &SolutionRecord, context: Context) -> bool {
+    // A solution dated in the future would otherwise shut out every later one.
+    let latest_possible = current.recorded_at + context.policy.timing.clock_tolerance();
+    let is_soundly_dated = current.solution.created_at.is_some_and(|at| at <= latest_possible);
+    let is_late = is_soundly_dated && new.predates(&current.solution);
+    let loses_magnitude = new.nature == Nature::Earthquake
+        && new.parameters.magnitude.is_none()
+        && current.solution.parameters.magnitude.is_some();
+    !is_late && !loses_magnitude
 }
 
 /// Whether a wave from an earthquake at `origin_time` could be seen at `time`.

@@ -23,7 +23,7 @@ pub enum EarthquakeEvent {
     ParametersUpdated {
         number: u32,
         solution: Arc<Solution>,
-        /// False for a solution that arrived after its successor: it is kept and not used.
+        /// False for one that is kept and not used: it came after its successor, or lacks a magnitude.
         preferred: bool,
         outcome: Outcome,
     },

@@ -4,6 +4,7 @@
 mod command;
 mod decide;
 mod event;
+mod flags;
 mod objections;
 mod propose;
 mod refusal;

@@ -1,8 +1,12 @@
 //! What stands in the way of a bulletin: the bars that nobody can lift, and the objections that
 //! an officer can override with a reason.
 
+use std::collections::HashMap;
+
+use chrono::TimeDelta;
+
 use super::{Context, Earthquake, Phase, Refusal};
-use crate::domain::assessment::arrivals;
+use crate::domain::assessment::{arrivals, threatened};
 use crate::domain::bulletin::Kind;
 use crate::domain::observation::{Finding, standing};
 use crate::domain::policy::{Outcome, Policy};
@@ -65,12 +69,27 @@ impl Earthquake {
         if let Some(last_arrival) = self.last_arrival().filter(|last| context.now < *last) {
             objections.push(Objection::BeforeLastArrival { last_arrival });
         }
+        if self.has_unsent_rise(context.policy) {
+            objections.push(Objection::LevelsRaised);
+        }
         // "No gauge nearby" is not "no wave": somebody must have looked, and seen calm.
         let mut calm = self.calm_evidence().into_iter().filter_map(|n| self.observation(n));
         if !calm.any(|observation| observation.observed_at <= context.now) {
             objections.push(Objection::NoCalmObserved { since: self.danger_seen_until() });
         }
         objections
+    }
+
+    fn has_unsent_rise(&self, policy: &Policy) -> bool {
+        let key = |segment| policy.places.segment_key(segment);
+        let in_force: HashMap<_, _> =
+            self.segments_in_force().iter().map(|it| (key(it), it.level)).collect();
+        let mut assessed = self
+            .current_assessment()
+            .into_iter()
+            .flat_map(|it| threatened(&it.assessment.segments));
+        assessed
+            .any(|segment| in_force.get(&key(segment)).is_none_or(|level| segment.level > *level))
     }
 
     /// The latest arrival in the warning in force, or in a newer assessment not yet sent.
@@ -86,6 +105,10 @@ impl Earthquake {
         let standing = standing(&self.observations).into_iter();
         let waves = standing.filter(|(_, it)| it.finding == Finding::Wave);
         let began = self.first_warning().map_or(self.opened_at, |first| first.issued_at);
+        // An exercise on an old earthquake may give its observations the times of that day.
+        let is_staged =
+            self.mode == Mode::Exercise && self.opened_at - self.origin_time() > TimeDelta::days(1);
+        let began = if is_staged { self.origin_time() } else { began };
         let first_arrival = arrivals(self.segments_in_force()).min();
         waves.map(|(_, wave)| wave.observed_at).chain(first_arrival).fold(began, Timestamp::max)
     }

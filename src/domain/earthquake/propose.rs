@@ -1,18 +1,18 @@
-//! Which bulletin comes next, and what the officers should know about it.
-
-use std::collections::HashMap;
+//! Which bulletin comes next.
 
 use super::state::count;
 use super::{
     Context, Draft, Earthquake, EarthquakeEvent, Phase, ProposalStatus, Refusal, Subject, Verdict,
 };
-use crate::domain::assessment::{Level, Segment, arrivals, threatened};
+use crate::domain::assessment::{arrivals, threatened};
 use crate::domain::bulletin::Kind;
 use crate::domain::invalid::Invalid;
 use crate::domain::observation::{Finding, highest_waves};
 use crate::domain::policy::{Outcome, Policy};
-use crate::domain::proposal::{Flag, Override, Proposal};
-use crate::domain::solution::Nature;
+use crate::domain::proposal::{Override, Proposal};
+
+/// In magnitude: more than doubles the moment.
+const ALARMING_GROWTH: f64 = 0.25;
 
 impl Earthquake {
     /// The proposal that the procedure makes by itself once `news` has been recorded.
@@ -32,12 +32,20 @@ impl Earthquake {
     fn kind_called_for(&self, news: &EarthquakeEvent, policy: &Policy) -> Option<Kind> {
         let outcome = policy.criteria.outcome(&self.current()?.solution);
         let closed = self.has_warned() && self.phase != Phase::Warning;
+        let last = self.bulletins.last().map(|bulletin| &bulletin.decision);
+        let is_revised = last.is_some_and(|it| it.solution != self.current_solution);
         let alarming = match news {
             EarthquakeEvent::ParametersUpdated { preferred: false, .. } => return None,
-            // A routine revision of the magnitude is no reason to undo a Warning 4.
-            EarthquakeEvent::ParametersUpdated { .. } => {
-                self.phase != Phase::Ended && outcome == Outcome::Warning
+            EarthquakeEvent::ParametersUpdated { .. } | EarthquakeEvent::ThreatEnded(_) => {
+                outcome == Outcome::Warning && (self.phase != Phase::Ended || self.has_grown())
             }
+            // What was wrong is withdrawn, but what is called for now must not be lost with it.
+            EarthquakeEvent::BulletinsRetracted(_)
+                if is_revised || self.calls_for_warning(policy) =>
+            {
+                is_revised && outcome == Outcome::Warning
+            }
+            EarthquakeEvent::BulletinsRetracted(_) => return None,
             EarthquakeEvent::ThreatAssessed { assessment, .. } => {
                 threatened(&assessment.segments).next().is_some()
             }
@@ -57,6 +65,13 @@ impl Earthquake {
         }
     }
 
+    /// A routine revision of the magnitude is no reason to undo a Warning 4. This much is.
+    fn has_grown(&self) -> bool {
+        let then = self.bulletins.last().and_then(|bulletin| bulletin.parameters.magnitude);
+        let now = self.current().and_then(|record| record.solution.parameters.magnitude);
+        now.zip(then).is_some_and(|(now, then)| now - then > ALARMING_GROWTH)
+    }
+
     /// An observed wave calls for a warning whatever the magnitude.
     pub(super) fn calls_for_warning(&self, policy: &Policy) -> bool {
         let outcome = self.current().map(|record| policy.criteria.outcome(&record.solution));
@@ -65,9 +80,13 @@ impl Earthquake {
 
     fn next_warning(&self) -> Kind {
         let segments = self.current_assessment().map(|record| &record.assessment.segments);
+        let past_the_first = self
+            .bulletins
+            .last()
+            .is_some_and(|it| matches!(it.kind, Kind::Warning2 | Kind::Warning3));
         if !highest_waves(&self.observations).is_empty() {
             Kind::Warning3
-        } else if segments.is_some_and(|segments| arrivals(segments).next().is_some()) {
+        } else if past_the_first || segments.is_some_and(|it| arrivals(it).next().is_some()) {
             Kind::Warning2
         } else {
             Kind::Warning1
@@ -157,51 +176,6 @@ impl Earthquake {
         };
         proposal.flags = self.flags(&proposal, policy);
         proposal
-    }
-
-    fn flags(&self, proposal: &Proposal, policy: &Policy) -> Vec<Flag> {
-        let Some(solution) = self.current().map(|it| &it.solution) else { return Vec::new() };
-        let (warns, informs) = (proposal.kind.warns(), proposal.kind == Kind::Information);
-        let opens = warns && self.phase != Phase::Warning;
-        let assessed = self.current_assessment();
-        let threatens = assessed.map(|it| threatened(&it.assessment.segments).next().is_some());
-        let outdated = assessed.is_some_and(|it| it.solution != proposal.solution);
-        let mut confirmed =
-            self.proposals.iter().filter(|it| it.status == ProposalStatus::Confirmed);
-        [
-            (Flag::NearMiss, (opens || informs) && policy.criteria.is_near_miss(solution)),
-            (Flag::LocationUnverified, opens && solution.setting.is_none()),
-            (Flag::DepthUnknown, solution.parameters.depth_km.is_none()),
-            (Flag::SolutionHasCaveats, !solution.caveats.is_empty()),
-            (Flag::NotAnEarthquake, solution.nature != Nature::Earthquake),
-            (Flag::BelowCriteria, warns && policy.criteria.outcome(solution) != Outcome::Warning),
-            (Flag::NoLevels, warns && threatens.is_none()),
-            (Flag::NoCoastThreatened, warns && threatens == Some(false)),
-            (Flag::CoastsThreatened, informs && threatens == Some(true)),
-            (Flag::LevelsFromEarlierSolution, warns && outdated),
-            (Flag::LowersLevels, warns && self.lowers(self.segments_of(proposal), policy)),
-            (Flag::Reopens, opens && self.has_warned()),
-            (Flag::NewerThanConfirmed, confirmed.any(|it| !self.is_up_to_date(&it.proposal))),
-        ]
-        .into_iter()
-        .filter_map(|(flag, raised)| raised.then_some(flag))
-        .collect()
-    }
-
-    fn lowers(&self, segments: &[Segment], policy: &Policy) -> bool {
-        self.levels_then_and_now(segments, policy).any(|(before, now)| now < before.level)
-    }
-
-    /// Each coast now under threat, with the level that `segments` would give it.
-    pub(super) fn levels_then_and_now<'a>(
-        &'a self,
-        segments: &[Segment],
-        policy: &'a Policy,
-    ) -> impl Iterator<Item = (&'a Segment, Level)> + use<'a> {
-        let key = |segment: &Segment| policy.places.segment_key(segment);
-        let levels: HashMap<_, _> = segments.iter().map(|it| (key(it), it.level)).collect();
-        threatened(self.segments_in_force())
-            .map(move |before| (before, *levels.get(&key(before)).unwrap_or(&Level::NoThreat)))
     }
 }
 

@@ -101,13 +101,14 @@ impl Earthquake {
         let record = self.proposal(number).ok_or(Refusal::UnknownProposal(number))?;
         let proposal = &record.proposal;
         let solution = self.solution(proposal.solution).ok_or(Refusal::UnknownEarthquake)?;
+        let later_flags = record.later_flags.iter().filter(|it| !proposal.flags.contains(it));
         let decision = Decision {
             proposal: Some(number),
             solution: proposal.solution,
             assessment: proposal.assessment,
             confirmed_by: record.confirmed_by.clone(),
             released_by: context.agent.clone(),
-            flags: proposal.flags.clone(),
+            flags: proposal.flags.iter().chain(later_flags).copied().collect(),
             newer_information: !self.is_up_to_date(proposal),
             grounds: proposal.evidence.clone(),
             overridden: proposal.overridden.clone(),

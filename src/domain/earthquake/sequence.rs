@@ -4,8 +4,8 @@ use super::scenario::*;
 use super::{Command, Phase, Refusal, Subject, Verdict};
 use crate::domain::assessment::Level;
 use crate::domain::bulletin::Kind;
-use crate::domain::proposal::Flag;
-use crate::domain::solution::Solution;
+use crate::domain::proposal::{Flag, Objection};
+use crate::domain::solution::{Nature, Solution};
 use crate::fixtures::{at, calm, solution, wave};
 
 #[test]
@@ -85,4 +85,72 @@ fn a_command_sent_twice_acts_once() {
     assert_eq!(again, Ok(Verdict::AlreadyDone(Subject::Bulletin(1))));
     let again = day.when(&officer(1), &report(solution(8.9, 10.0)));
     assert_eq!(again, Ok(Verdict::AlreadyDone(Subject::Solution(1))));
+}
+
+#[test]
+fn a_solution_dated_in_the_future_does_not_shut_out_later_ones() {
+    let made = |time, magnitude| {
+        report(Solution { created_at: Some(at(time)), ..solution(magnitude, 10.0) })
+    };
+    assert_eq!(
+        nothing().given(made("15:40", 6.0)).given(made("08:41", 8.8)).proposal().kind,
+        Kind::Warning1
+    );
+}
+
+#[test]
+fn a_solution_without_a_magnitude_does_not_replace_one_that_has_it() {
+    let mut located = solution(0.0, 20.0);
+    located.parameters.magnitude = None;
+    assert_eq!(warned().given(report(located)).earthquake.current_solution, 1);
+}
+
+#[test]
+fn news_of_a_larger_threat_is_not_lost_behind_warning_4() {
+    let day = warned().given(draft(Kind::Warning4, Some("test")));
+    let proposal = day.proposal().number;
+    let mut day = day.given(Command::Confirm { proposal }).given(report(solution(9.3, 10.0)));
+    day.when(&officer(2), &Command::Release { proposal }).unwrap();
+    assert!(day.proposal().flags.contains(&Flag::Reopens));
+
+    let day = major_quake().given(levels(Level::Advisory, None)).released();
+    let day = day.given(draft(Kind::Warning4, Some("test")));
+    let proposal = day.proposal().number;
+    let mut day = day.given(Command::Confirm { proposal }).given(levels(Level::MajorWarning, None));
+    let refusal = day.when(&officer(2), &Command::Release { proposal });
+    assert_eq!(refusal, Err(Refusal::NewObjections(vec![Objection::LevelsRaised])));
+}
+
+#[test]
+fn retracting_information_keeps_the_warning_that_is_now_called_for() {
+    let informed = nothing().given(report(solution(6.5, 10.0))).released();
+    let retract = || Command::Retract { reason: None };
+    assert_eq!(
+        informed.clone().given(report(solution(8.7, 10.0))).given(retract()).proposal().kind,
+        Kind::Warning1
+    );
+    for day in [informed, warned()] {
+        assert!(day.given(retract()).earthquake.newest_open_proposal().is_none());
+    }
+}
+
+#[test]
+fn a_proposal_for_an_earthquake_since_deleted_is_flagged() {
+    let day =
+        major_quake().given(report(Solution { nature: Nature::Deleted, ..solution(8.9, 10.0) }));
+    let later_flags = [Flag::NewerInformation, Flag::BelowCriteria, Flag::NotAnEarthquake];
+    assert_eq!(day.earthquake.proposals[0].later_flags, later_flags);
+}
+
+#[test]
+fn a_wave_above_every_level_is_flagged() {
+    let day = major_quake().given(levels(Level::Advisory, None)).released().at("10:10");
+    let flags = |height_m| {
+        day.clone()
+            .given(Command::Observe(wave("Meulaboh", "10:04", height_m)))
+            .proposal()
+            .flags
+            .clone()
+    };
+    assert_eq!((flags(0.3), flags(6.0)), (vec![], vec![Flag::WaveAboveLevels]));
 }

@@ -12,8 +12,8 @@ use crate::domain::assessment::{Assessment, Segment};
 use crate::domain::bulletin::{Bulletin, Kind};
 use crate::domain::observation::Observation;
 use crate::domain::policy::{Outcome, Policy};
-use crate::domain::proposal::Proposal;
-use crate::domain::solution::Solution;
+use crate::domain::proposal::{Flag, Proposal};
+use crate::domain::solution::{Nature, Solution};
 use crate::domain::{Mode, Timestamp};
 
 /// Each list is in order of arrival, and its entries are numbered from 1.
@@ -87,6 +87,8 @@ pub struct ProposalRecord {
     pub made_at: Timestamp,
     pub status: ProposalStatus,
     pub confirmed_by: Option<Agent>,
+    /// What has come to light since it was made.
+    pub later_flags: Vec<Flag>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
@@ -142,6 +144,7 @@ impl Earthquake {
                 made_at: at,
                 status: ProposalStatus::Proposed,
                 confirmed_by: None,
+                later_flags: Vec::new(),
             }),
             EarthquakeEvent::ProposalConfirmed { proposal, officer } => {
                 let record = self.proposals.iter_mut().find(|it| it.proposal.number == proposal);
@@ -154,6 +157,26 @@ impl Earthquake {
             | EarthquakeEvent::WarningIssued(bulletin)
             | EarthquakeEvent::ThreatEnded(bulletin)
             | EarthquakeEvent::BulletinsRetracted(bulletin) => self.issued(bulletin),
+        }
+        self.flag_open_proposals();
+    }
+
+    fn flag_open_proposals(&mut self) {
+        let Some(current) = self.current().cloned() else { return };
+        let known = self.known();
+        for record in self.proposals.iter_mut().filter(|record| record.is_open()) {
+            let is_revised = record.proposal.solution != current.number;
+            let is_below = record.proposal.kind.warns() && current.outcome != Outcome::Warning;
+            let flags = [
+                (Flag::NewerInformation, record.proposal.known() != known),
+                (Flag::BelowCriteria, is_revised && is_below),
+                (
+                    Flag::NotAnEarthquake,
+                    is_revised && current.solution.nature != Nature::Earthquake,
+                ),
+            ];
+            record.later_flags =
+                flags.into_iter().filter_map(|(flag, raised)| raised.then_some(flag)).collect();
         }
     }
 
@@ -230,9 +253,12 @@ impl Earthquake {
 
     /// Whether the proposal holds all that is now known.
     pub fn is_up_to_date(&self, proposal: &Proposal) -> bool {
-        proposal.solution == self.current_solution
-            && proposal.assessment == self.current_assessment().map(|record| record.number)
-            && proposal.observations_known == count(&self.observations)
+        proposal.known() == self.known()
+    }
+
+    fn known(&self) -> (u32, Option<u32>, u32) {
+        let assessment = self.current_assessment().map(|record| record.number);
+        (self.current_solution, assessment, count(&self.observations))
     }
 
     /// The moment from which the centre is timed: the origin, except in an exercise on an

@@ -64,6 +64,10 @@ async fn each_kind_of_damage_is_caught_and_located() {
         after(&|lines| lines.truncate(5)),
         "line 5: the tail is cut off: the file ends after event 3 of 7"
     );
+    let doubled = after(&|lines| {
+        lines[2] = lines[2].replace("\"imported\"", "\"imported\":true,\"imported\"")
+    });
+    assert_eq!(doubled, "line 3: the record has been edited: a field stands in it twice");
     let renumbered = after(&|lines| {
         lines.swap(1, 2);
         lines[1] = lines[1].replace("\"position\":2", "\"position\":1");

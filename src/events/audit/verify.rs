@@ -77,13 +77,43 @@ pub fn verify(file: impl BufRead, trust: &Trust) -> Result<Whole, Damage> {
 
 fn parse(line: &[u8]) -> Result<Record, String> {
     let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line);
-    serde_json::from_slice(line).map_err(|error| match error.is_eof() {
+    let record = serde_json::from_slice(line).map_err(|error| match error.is_eof() {
         true => "the line is cut off".into(),
         false => format!(
             "not a record of an audit export, which is JSON Lines in UTF-8 (column {})",
             error.column()
         ),
-    })
+    })?;
+    // Of a key that stands twice only the last is hashed, and a reader might take the first.
+    if count_keys(line) != keys_in(&record) {
+        return Err("the record has been edited: a field stands in it twice".into());
+    }
+    Ok(record)
+}
+
+/// Outside its strings, JSON has one colon for each key.
+fn count_keys(json: &[u8]) -> usize {
+    let (mut keys, mut in_string, mut bytes) = (0, false, json.iter());
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'"' => in_string = !in_string,
+            b'\\' => _ = bytes.next(),
+            b':' if !in_string => keys += 1,
+            _ => {}
+        }
+    }
+    keys
+}
+
+fn keys_in(record: &Record) -> usize {
+    fn within(value: &Value) -> usize {
+        match value {
+            Value::Object(record) => keys_in(record),
+            Value::Array(items) => items.iter().map(within).sum(),
+            _ => 0,
+        }
+    }
+    record.len() + record.values().map(within).sum::<usize>()
 }
 
 fn is_a(record: &Record, kind: &str) -> bool {

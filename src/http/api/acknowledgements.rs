@@ -52,6 +52,7 @@ async fn list_acknowledgements(
     let institution = caller.narrow(asked.institution)?;
     let filter =
         Filter { mode, earthquake, bulletin, institution, ..Filter::default() }.live_unless_named();
+    centre.planned().await?;
     let now = centre.now();
     let judge = |row: Confirmation| {
         let row = match asked.at {

@@ -18,6 +18,7 @@ pub fn routes(config: &mut ServiceConfig) {
 
 pub async fn review_of(id: Uuid, caller: &Caller, centre: &Centre) -> Result<Review, Problem> {
     caller.must(OVERSEE)?;
+    centre.planned().await?;
     let case = centre.views.case(id).await?.ok_or(Refusal::UnknownEarthquake)?;
     let (profile, now) = (centre.profile.clone(), centre.now());
     web::block(move || Review::of(&[case], &profile.policy, now)).await.map_err(Problem::internal)

@@ -52,6 +52,8 @@ struct Taken {
     /// It had been taken before, and nothing changed.
     repeated: bool,
     phase: Phase,
+    /// The number of the solution in use. One that is late, or lacks a magnitude, is only kept.
+    solution_in_use: u32,
     /// What the criteria call for, on the solution in use.
     outcome: Option<Outcome>,
     /// The newest that waits for the officers.
@@ -76,6 +78,7 @@ fn taken(Done { earthquake, subject, repeated }: Done, centre: &Centre) -> Taken
         number: subject.number(),
         repeated,
         phase: earthquake.phase,
+        solution_in_use: earthquake.current_solution,
         outcome: earthquake.current().map(|record| record.outcome),
         proposal: earthquake.newest_open_proposal().cloned(),
         held: earthquake

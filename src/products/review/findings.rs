@@ -62,6 +62,14 @@ pub fn of(
         |it: &Delivery| matches!(it.status, DeliveryStatus::Failed | DeliveryStatus::Expired);
     list("delivery_failed", "Messages could not be sent to", sent(&given_up));
 
+    let is_own = |id| case.earthquake.bulletins.iter().any(|bulletin| bulletin.id == id);
+    let displaced = |it: &Delivery| it.superseded_by.is_some_and(|by| !is_own(by));
+    list(
+        "displaced",
+        "A bulletin gave way to another earthquake's warning, and never went to",
+        sent(&displaced),
+    );
+
     let answered = |is: &dyn Fn(&Response) -> bool| {
         responses.iter().filter(|it| is(it)).map(|it| &*it.confirmation.institution_name).collect()
     };

@@ -80,7 +80,7 @@ fn sentence(event: &EarthquakeEvent, earthquake: &Earthquake) -> Option<(&'stati
     Some(match event {
         EarthquakeEvent::EarthquakeOpened { .. } => return None,
         EarthquakeEvent::ParametersUpdated { number, solution, preferred, .. } => {
-            let late = if *preferred { "" } else { " (older than the one in use)" };
+            let late = if *preferred { "" } else { " (kept, and not used)" };
             ("information", format!("Solution {number}: {}{late}", figures(&solution.parameters)))
         }
         EarthquakeEvent::ThreatAssessed { number, assessment, .. } => {

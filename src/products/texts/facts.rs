@@ -33,6 +33,7 @@ pub struct Facts<'a> {
     /// The levels that occur, worst first.
     levels: Vec<Level>,
     pub worst_level: Option<&'a str>,
+    is_assessed: bool,
     gives_arrivals: bool,
     segments: Vec<Row<'a>>,
     lifted: Vec<Row<'a>>,
@@ -137,6 +138,7 @@ impl<'a> Facts<'a> {
             remarks: &parameters.remarks,
             worst_level: levels.first().map(|level| words.level(*level)),
             levels,
+            is_assessed: bulletin.decision.assessment.is_some() || !bulletin.segments.is_empty(),
             gives_arrivals,
             segments: spell.rows(&bulletin.segments, gives_arrivals),
             lifted: spell.rows(&bulletin.lifted, false),
@@ -232,9 +234,10 @@ fn degrees(value: f64, positive: &str, negative: &str) -> String {
     format!("{:.2} {}", value.abs(), if value < 0.0 { negative } else { positive })
 }
 
-/// To the centimetre, without trailing zeros.
+/// To the centimetre, or to the millimetre under one, without trailing zeros.
 fn metres(height_m: f64) -> String {
-    ((height_m * 100.0).round() / 100.0).to_string()
+    let parts = if height_m < 0.01 { 1000.0 } else { 100.0 };
+    ((height_m * parts).round() / parts).to_string()
 }
 
 fn width<'a>(names: impl Iterator<Item = &'a String>, least: usize) -> usize {

@@ -55,7 +55,7 @@ fn warning_2_adds_arrival_times_and_warning_3_observations() {
 }
 
 #[test]
-fn ending_one_threat_says_which_coasts_stay_under_another() {
+fn each_bulletin_says_which_coasts_stay_under_another_earthquake() {
     let other = Threat {
         earthquake: uuid::Uuid::max(),
         bulletin: uuid::Uuid::max(),
@@ -65,6 +65,21 @@ fn ending_one_threat_says_which_coasts_stay_under_another() {
         levels_available: true,
         segments: coasts(),
     };
+    let lower = vec![segment("NAD", "Simeulue", Level::Advisory)];
+    let texts = worded(Bulletin {
+        segments: lower,
+        other_threats: vec![other.clone()],
+        ..bulletin(Kind::Warning1)
+    })
+    .texts;
+    assert!(
+        texts["id"].sms.contains("WASPADA di NAD")
+            && texts["id"].sms.contains("Masih berlaku: AWAS di NAD")
+    );
+    assert!(
+        texts["en"].subject.contains("still in force")
+            && texts["en"].long.contains("must follow that")
+    );
     for kind in [Kind::Warning4, Kind::Retraction, Kind::Information] {
         let texts = worded(Bulletin { other_threats: vec![other.clone()], ..bulletin(kind) }).texts;
         assert!(texts["id"].sms.contains("MASIH BERLAKU: AWAS di NAD"), "{}", texts["id"].sms);

@@ -1,0 +1,71 @@
+//! What the officers should know about a proposal before they decide.
+
+use std::collections::HashMap;
+
+use super::{Earthquake, Phase, ProposalStatus};
+use crate::domain::assessment::{Level, Segment, arrivals, threatened};
+use crate::domain::bulletin::Kind;
+use crate::domain::policy::{Outcome, Policy};
+use crate::domain::proposal::{Flag, Proposal};
+use crate::domain::solution::Nature;
+
+impl Earthquake {
+    pub(super) fn flags(&self, proposal: &Proposal, policy: &Policy) -> Vec<Flag> {
+        let Some(solution) = self.current().map(|it| &it.solution) else { return Vec::new() };
+        let (warns, informs) = (proposal.kind.warns(), proposal.kind == Kind::Information);
+        let opens = warns && self.phase != Phase::Warning;
+        let assessed = self.current_assessment();
+        let threatens = assessed.map(|it| threatened(&it.assessment.segments).next().is_some());
+        let outdated = assessed.is_some_and(|it| it.solution != proposal.solution);
+        let segments = self.segments_of(proposal);
+        let waves =
+            proposal.observations.iter().filter_map(|number| self.observation(*number)?.height_m);
+        let observed = waves.map(|height_m| policy.levels.level(height_m)).max();
+        let assessed_level = segments.iter().map(|segment| segment.level).max();
+        let mut confirmed =
+            self.proposals.iter().filter(|it| it.status == ProposalStatus::Confirmed);
+        [
+            (Flag::NearMiss, (opens || informs) && policy.criteria.is_near_miss(solution)),
+            (Flag::LocationUnverified, opens && solution.setting.is_none()),
+            (Flag::DepthUnknown, solution.parameters.depth_km.is_none()),
+            (Flag::SolutionHasCaveats, !solution.caveats.is_empty()),
+            (Flag::NotAnEarthquake, solution.nature != Nature::Earthquake),
+            (Flag::BelowCriteria, warns && policy.criteria.outcome(solution) != Outcome::Warning),
+            (Flag::NoLevels, warns && threatens.is_none()),
+            (Flag::NoCoastThreatened, warns && threatens == Some(false)),
+            (Flag::CoastsThreatened, informs && threatens == Some(true)),
+            (Flag::LevelsFromEarlierSolution, warns && outdated),
+            (Flag::LowersLevels, warns && self.lowers(segments, policy)),
+            (Flag::WaveAboveLevels, warns && assessed.is_some() && observed > assessed_level),
+            (
+                Flag::NoArrivalTimes,
+                proposal.kind == Kind::Warning2 && arrivals(segments).next().is_none(),
+            ),
+            (
+                Flag::UnknownProvince,
+                threatened(segments).any(|it| !policy.places.knows_province(&it.province)),
+            ),
+            (Flag::Reopens, opens && self.has_warned()),
+            (Flag::NewerThanConfirmed, confirmed.any(|it| !self.is_up_to_date(&it.proposal))),
+        ]
+        .into_iter()
+        .filter_map(|(flag, raised)| raised.then_some(flag))
+        .collect()
+    }
+
+    fn lowers(&self, segments: &[Segment], policy: &Policy) -> bool {
+        self.levels_then_and_now(segments, policy).any(|(before, now)| now < before.level)
+    }
+
+    /// Each coast now under threat, with the level that `segments` would give it.
+    pub(super) fn levels_then_and_now<'a>(
+        &'a self,
+        segments: &[Segment],
+        policy: &'a Policy,
+    ) -> impl Iterator<Item = (&'a Segment, Level)> + use<'a> {
+        let key = |segment: &Segment| policy.places.segment_key(segment);
+        let levels: HashMap<_, _> = segments.iter().map(|it| (key(it), it.level)).collect();
+        threatened(self.segments_in_force())
+            .map(move |before| (before, *levels.get(&key(before)).unwrap_or(&Level::NoThreat)))
+    }
+}
