@@ -7,6 +7,7 @@
 mod access;
 mod bad_input;
 mod command_line;
+mod compatibility;
 mod crash;
 mod mail;
 mod receipts;
