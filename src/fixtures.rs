@@ -19,6 +19,7 @@ use crate::domain::{Mode, Timestamp};
 use crate::events::database::{Database, STORE};
 use crate::events::keys::Keys;
 use crate::events::{Cause, Envelope, EventStore, Origin, SqliteStore};
+use crate::forecast::grid::{Grid, Lattice};
 use crate::products::texts::specimens;
 use crate::profile::{self, Profile};
 
@@ -53,6 +54,7 @@ pub fn segment(province: &str, name: &str, level: Level) -> Segment {
         name: name.into(),
         level,
         height_m: None,
+        best_height_m: None,
         eta: None,
     }
 }
@@ -76,6 +78,7 @@ pub fn solution(magnitude: f64, depth_km: f64) -> Solution {
         source_id: None,
         created_at: None,
         caveats: Vec::new(),
+        mechanism: None,
     }
 }
 
@@ -143,4 +146,10 @@ impl TestStore {
         let database = Database::open(&folder.path().join("smong.db"), &STORE).await.unwrap();
         Self { store: Arc::new(SqliteStore::new(database.clone())), database, folder }
     }
+}
+
+/// From the prime meridian eastwards, with the equator through its middle.
+pub fn flat_sea(columns: usize, rows: usize, step: f64, depth_m: f32) -> Grid {
+    let south = -step * (rows - 1) as f64 / 2.0;
+    Grid::from_fn(Lattice { west: 0.0, south, step: (step, step), columns, rows }, |_| depth_m)
 }

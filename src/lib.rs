@@ -11,12 +11,14 @@ mod domain;
 mod events;
 #[cfg(test)]
 mod fixtures;
+mod forecast;
 mod http;
 mod intake;
 mod products;
 mod profile;
 mod projections;
 mod register;
+mod scenarios;
 
 #[doc(hidden)]
 pub use cli::run;

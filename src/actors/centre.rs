@@ -3,23 +3,26 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use actix::{Actor, Addr, Arbiter, MailboxError};
+use actix::{Actor, Addr, Arbiter, AsyncContext, MailboxError};
 use tokio::sync::watch;
 
 use super::dispatcher::{Dispatcher, Finish, Plan};
+use super::earthquake::Listeners;
+use super::forecaster::Forecaster;
 use super::registry::{Find, Registry};
 use super::scheduler::Scheduler;
-use super::{Done, Order};
+use super::{Done, Forecasts, Order};
 use crate::channels::Channel;
 use crate::channels::outbox::Outbox;
 use crate::clock::Clock;
 use crate::domain::access::Agent;
 use crate::domain::dispatch::{Acknowledgement, Confirmation, Delivery, DispatchEvent};
-use crate::domain::earthquake::Refusal;
+use crate::domain::earthquake::{Command, Refusal};
 use crate::domain::{Mode, Timestamp};
 use crate::events::audit::Auditor;
 use crate::events::keys::Keys;
 use crate::events::{Append, Cause, EventStore, Origin, Priority, StoreError, Stream};
+use crate::forecast::geography;
 use crate::products::texts::Composer;
 use crate::profile::Profile;
 use crate::projections::{Filter, Paging, Views};
@@ -33,6 +36,9 @@ pub struct Parts {
     pub composer: Composer,
     pub auditor: Auditor,
     pub views: Views,
+    pub forecasts: Option<Forecasts>,
+    /// Whether each new solution is forecast without being asked for.
+    pub is_forecasting: bool,
     /// The local outbox if absent.
     pub email: Option<Arc<dyn Channel>>,
     /// Where recipients reach the centre, without a final slash.
@@ -46,6 +52,8 @@ pub struct Services {
     pub composer: Composer,
     pub store: Arc<dyn EventStore>,
     pub views: Views,
+    /// Absent for a profile without segments.
+    pub forecasts: Option<Forecasts>,
     pub register: Register,
     pub keys: Arc<Keys>,
     pub auditor: Auditor,
@@ -96,7 +104,8 @@ impl Deref for Centre {
 impl Centre {
     /// Sending starts at once, with whatever the last run left unsent.
     pub fn start(parts: Parts) -> Self {
-        let Parts { composer, auditor, views, email, public_url } = parts;
+        let Parts { composer, auditor, views, forecasts, is_forecasting, email, public_url } =
+            parts;
         let Auditor { store, database, keys, clock } = auditor.clone();
         let outbox = Outbox(database.clone());
         let services = Arc::new(Services {
@@ -107,6 +116,7 @@ impl Centre {
             composer,
             store,
             views,
+            forecasts,
             keys,
             auditor,
             outbox,
@@ -118,12 +128,25 @@ impl Centre {
             let services = services.clone();
             move |_| Dispatcher::new(services, report_backlog)
         });
-        let registry = Registry::new(services.clone(), dispatcher.clone()).start();
+        let forecaster = (is_forecasting && services.forecasts.is_some())
+            .then(actix::Context::<Forecaster>::new);
+        let listeners = Listeners {
+            dispatcher: dispatcher.clone(),
+            forecaster: forecaster.as_ref().map(AsyncContext::address),
+        };
+        let registry = Registry::new(services.clone(), listeners).start();
         Scheduler::new(services.clone()).start();
-        Self { services, registry, dispatcher, backlog }
+        let centre = Self { services, registry, dispatcher, backlog };
+        if let Some(context) = forecaster {
+            context.run(Forecaster::new(centre.clone()));
+        }
+        centre
     }
 
-    pub async fn order(&self, order: Order) -> Result<Done, CommandError> {
+    pub async fn order(&self, mut order: Order) -> Result<Done, CommandError> {
+        if let Command::Report(report) = &mut order.command {
+            geography::describe(&mut report.solution);
+        }
         for _ in 0..TRIES {
             let actor = self.registry.send(Find(order.earthquake)).await?;
             if let Ok(outcome) = actor.send(order.clone()).await {

@@ -8,6 +8,7 @@ use actix::prelude::*;
 use uuid::Uuid;
 
 use super::dispatcher::{Dispatcher, Plan};
+use super::forecaster::{Changed, Forecaster};
 use super::{CommandError, Services};
 use crate::domain::access::Agent;
 use crate::domain::bulletin::Bulletin;
@@ -42,9 +43,17 @@ impl Message for Order {
     type Result = Result<Done, CommandError>;
 }
 
+/// Those who are woken when an earthquake has changed.
+#[derive(Clone)]
+pub struct Listeners {
+    pub dispatcher: Addr<Dispatcher>,
+    /// Absent where nothing is forecast unasked.
+    pub forecaster: Option<Addr<Forecaster>>,
+}
+
 pub struct EarthquakeActor {
     services: Arc<Services>,
-    dispatcher: Addr<Dispatcher>,
+    listeners: Listeners,
     /// Absent until the first command, and whenever it may differ from the log.
     known: Option<Known>,
     last_used: Instant,
@@ -57,9 +66,20 @@ struct Known {
     keys: HashMap<(Option<Uuid>, String), (Option<String>, Subject)>,
 }
 
+impl Listeners {
+    fn wake(&self, earthquake: &Arc<Earthquake>) {
+        if !earthquake.bulletins.is_empty() {
+            self.dispatcher.do_send(Plan);
+        }
+        if let Some(forecaster) = &self.forecaster {
+            forecaster.do_send(Changed(earthquake.clone()));
+        }
+    }
+}
+
 impl EarthquakeActor {
-    pub fn new(services: Arc<Services>, dispatcher: Addr<Dispatcher>) -> Self {
-        Self { services, dispatcher, known: None, last_used: Instant::now() }
+    pub fn new(services: Arc<Services>, listeners: Listeners) -> Self {
+        Self { services, listeners, known: None, last_used: Instant::now() }
     }
 }
 
@@ -83,9 +103,8 @@ impl Handler<Order> for EarthquakeActor {
         let (services, mut known) = (self.services.clone(), self.known.take());
         let work = async move { (carry_out(&services, &mut known, &order).await, known) };
         AtomicResponse::new(Box::pin(work.into_actor(self).map(|(outcome, known), actor, _| {
-            let bulletins = |known: &Known| !known.earthquake.bulletins.is_empty();
-            if outcome.is_ok() && known.as_ref().is_some_and(bulletins) {
-                actor.dispatcher.do_send(Plan);
+            if let Ok(Done { earthquake, repeated: false, .. }) = &outcome {
+                actor.listeners.wake(earthquake);
             }
             (actor.known, actor.last_used) = (known, Instant::now());
             outcome

@@ -1,4 +1,5 @@
-//! The running centre: one actor per earthquake, their registry, the dispatcher and the scheduler.
+//! The running centre: one actor per earthquake, their registry, the forecaster, the dispatcher
+//! and the scheduler.
 //!
 //! A message is only a wake-up. Whatever an actor knows, it can learn again from the log.
 
@@ -6,6 +7,8 @@ mod attempt;
 mod centre;
 mod dispatcher;
 mod earthquake;
+mod forecaster;
+mod forecasts;
 mod journal;
 mod planner;
 mod registry;
@@ -15,3 +18,4 @@ mod tests;
 
 pub use centre::{Centre, CommandError, Parts, Services};
 pub use earthquake::{Done, Order};
+pub use forecasts::{Forecasts, MapError};

@@ -8,14 +8,13 @@ use actix::prelude::*;
 use uuid::Uuid;
 
 use super::Services;
-use super::dispatcher::Dispatcher;
-use super::earthquake::EarthquakeActor;
+use super::earthquake::{EarthquakeActor, Listeners};
 
 const SWEEP: Duration = Duration::from_secs(60);
 
 pub struct Registry {
     services: Arc<Services>,
-    dispatcher: Addr<Dispatcher>,
+    listeners: Listeners,
     actors: HashMap<Uuid, Addr<EarthquakeActor>>,
 }
 
@@ -26,8 +25,8 @@ impl Message for Find {
 }
 
 impl Registry {
-    pub fn new(services: Arc<Services>, dispatcher: Addr<Dispatcher>) -> Self {
-        Self { services, dispatcher, actors: HashMap::new() }
+    pub fn new(services: Arc<Services>, listeners: Listeners) -> Self {
+        Self { services, listeners, actors: HashMap::new() }
     }
 }
 
@@ -47,8 +46,7 @@ impl Handler<Find> for Registry {
     fn handle(&mut self, Find(id): Find, _: &mut Context<Self>) -> Self::Result {
         let running = self.actors.get(&id).filter(|actor| actor.connected()).cloned();
         MessageResult(running.unwrap_or_else(|| {
-            let actor =
-                EarthquakeActor::new(self.services.clone(), self.dispatcher.clone()).start();
+            let actor = EarthquakeActor::new(self.services.clone(), self.listeners.clone()).start();
             self.actors.insert(id, actor.clone());
             actor
         }))

@@ -126,6 +126,8 @@ impl Rig {
             composer,
             auditor,
             views,
+            forecasts: None,
+            is_forecasting: false,
             email: Some(receivers.clone()),
             public_url: String::new(),
         });

@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use serde::Deserialize;
 
+use super::read_file;
 use crate::channels::smtp::SmtpSettings;
 use crate::domain::invalid::Invalid;
+use crate::forecast::model::Model;
 use crate::intake::encoding::decode;
-use crate::intake::syntax;
+use crate::intake::{grid, syntax};
 use crate::profile::{self, Files, Profile};
 
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
@@ -33,7 +35,16 @@ pub struct Config {
     pub public_url: Option<String>,
     pub profile: String,
     pub log: Log,
+    pub forecast: ForecastSettings,
     pub smtp: Option<SmtpSettings>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ForecastSettings {
+    /// True if absent.
+    pub automatic: Option<bool>,
+    pub grid: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
@@ -69,6 +80,7 @@ impl Default for Config {
             public_url: None,
             profile: profile::DEFAULT.into(),
             log: Log::default(),
+            forecast: ForecastSettings::default(),
             smtp: None,
         }
     }
@@ -88,6 +100,23 @@ impl Config {
     pub fn profile(&self) -> Result<Arc<Profile>> {
         Ok(Arc::new(Profile::load(&self.profile)?))
     }
+
+    /// Absent for a profile without segments.
+    pub fn model(&self, profile: &Profile) -> Result<Option<Model>> {
+        let Some(file) = &self.forecast.grid else {
+            return Ok(Model::new(profile.coastlines.clone(), None));
+        };
+        let model = Model::new(profile.coastlines.clone(), Some(read_file(file, grid::read)?));
+        if let Some(dry @ [first, ..]) = model.as_ref().map(Model::without_water).as_deref() {
+            bail!(
+                "{}: the grid has no water near {} of the segments, such as {}; it must cover them all",
+                file.display(),
+                dry.len(),
+                first.name
+            );
+        }
+        Ok(model)
+    }
 }
 
 /// Paths in the file count from the file's own folder.
@@ -103,6 +132,7 @@ fn read(file: &Path) -> Result<Config> {
     {
         *path = folder.join(&*path);
     }
+    config.forecast.grid = config.forecast.grid.map(|path| folder.join(path));
     if let Some(url) = &mut config.public_url {
         url.truncate(url.trim_end_matches('/').len());
         let host = url.strip_prefix("https://").or_else(|| url.strip_prefix("http://"));

@@ -7,14 +7,16 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::actors::{Centre, Parts};
+use crate::actors::{Centre, Forecasts, Parts};
 use crate::channels::Channel;
 use crate::clock::Clock;
 use crate::events::SqliteStore;
 use crate::events::audit::Auditor;
 use crate::events::database::{Database, STORE};
 use crate::events::keys::{Keys, random_hex};
+use crate::forecast::model::Model;
 use crate::products::texts::Composer;
+use crate::profile::Profile;
 use crate::projections::Views;
 use crate::register::Register;
 
@@ -27,6 +29,33 @@ pub enum Purpose {
     Serve,
     Demo,
     Replay,
+}
+
+/// What a centre works with, besides its store.
+pub struct Equipment {
+    pub composer: Composer,
+    pub model: Option<Model>,
+    pub is_forecasting: bool,
+    pub email: Option<Arc<dyn Channel>>,
+    pub public_url: String,
+}
+
+impl Equipment {
+    /// For a play: its script says when to forecast, and its mail stays in the outbox.
+    pub fn for_play(profile: Arc<Profile>, public_url: String) -> Result<Self> {
+        let model = Model::new(profile.coastlines.clone(), None);
+        Ok(Self {
+            composer: Composer::new(profile)?,
+            model,
+            is_forecasting: false,
+            email: None,
+            public_url,
+        })
+    }
+}
+
+pub fn scenarios_file(folder: &Path) -> PathBuf {
+    folder.join("scenarios.db")
 }
 
 pub struct DataDir {
@@ -54,10 +83,7 @@ impl DataDir {
         purpose: Purpose,
         clock: Clock,
     ) -> Result<Self> {
-        let mut folder = DirBuilder::new();
-        #[cfg(unix)]
-        std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);
-        folder.recursive(true).create(path).with_context(|| path.display().to_string())?;
+        create_folder(path)?;
         let lock = lock(path)?;
         let file = store.map_or_else(|| path.join(STORE_FILE), Path::to_owned);
         let data = Self::open(path, &file, clock, Some(lock)).await?;
@@ -102,18 +128,17 @@ impl DataDir {
         Register::new(database, store, clock)
     }
 
-    pub async fn start(
-        &self,
-        composer: Composer,
-        email: Option<Arc<dyn Channel>>,
-        public_url: String,
-    ) -> Result<Centre> {
+    pub async fn start(&self, equipment: Equipment) -> Result<Centre> {
+        let Equipment { composer, model, is_forecasting, email, public_url } = equipment;
         let views = Views::open(&self.views_file(), self.auditor.store.clone()).await?;
         views.catch_up().await?;
+        let forecasts = model.map(|model| Forecasts::new(model, scenarios_file(&self.path)));
         Ok(Centre::start(Parts {
             composer,
             auditor: self.auditor.clone(),
             views,
+            forecasts,
+            is_forecasting,
             email,
             public_url,
         }))
@@ -122,6 +147,13 @@ impl DataDir {
     pub async fn close(self) {
         self.auditor.database.close().await;
     }
+}
+
+pub fn create_folder(path: &Path) -> Result<()> {
+    let mut folder = DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);
+    folder.recursive(true).create(path).with_context(|| path.display().to_string())
 }
 
 /// Two servers on one store would each send every message.

@@ -8,14 +8,14 @@ use chrono::TimeDelta;
 use uuid::Uuid;
 
 use super::config::{Config, DEFAULT_LISTEN, Log, LogLevel};
-use super::data_dir::{DataDir, Purpose};
+use super::data_dir::{DataDir, Equipment, Purpose};
 use super::play::{self, Audience, Play};
 use super::server::Server;
 use super::{operator, say};
 use crate::clock::Clock;
 use crate::domain::access::Role;
 use crate::domain::bulletin::Bulletin;
-use crate::products::texts::Composer;
+
 use crate::register::{NewAccount, Register, RegisterError};
 
 const VISITOR: &str = "visitor";
@@ -74,7 +74,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     );
     database.set("exercise", &playing).await?;
 
-    let centre = data.start(Composer::new(profile)?, None, server.url.clone()).await?;
+    let centre = data.start(Equipment::for_play(profile, server.url.clone())?).await?;
     let (url, token) = (server.url.clone(), visitors_token(&centre.register).await?);
     say(format!("EXERCISE: {}. Nothing is sent outside this machine.\n", exercise.title));
     say(format!("  Watch it at  {url}/demo/{token}"));

@@ -4,23 +4,30 @@ mod audit;
 mod config;
 mod data_dir;
 mod demo;
+mod forecast;
 mod institution;
 mod play;
 mod profile;
 mod rebuild;
 mod replay;
+mod scenarios;
+mod segments;
 mod serve;
 mod server;
+mod simulate;
 mod token;
 mod user;
 
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
+use anyhow::Context;
 use clap::Parser;
 use serde::de::DeserializeOwned;
 
 use crate::domain::access::Agent;
+use crate::domain::invalid::Invalid;
 
 /// A tsunami warning centre in one binary.
 #[derive(Parser)]
@@ -32,6 +39,16 @@ enum Command {
     Serve(serve::Arguments),
     /// Run an exercise or a BMKG history on a simulated clock, and write its bulletins and review
     Replay(replay::Arguments),
+    /// Forecast which coasts an earthquake's tsunami hits, how high and when
+    Forecast(forecast::Arguments),
+    /// Run one scenario from easyWave's input files
+    Simulate(simulate::Arguments),
+    /// Precompute forecasts, which answer at once while the live run is under way
+    #[command(subcommand)]
+    Scenarios(scenarios::Command),
+    /// Give a profile the centre's own warning segments
+    #[command(subcommand)]
+    Segments(segments::Command),
     /// Export the log, or verify an export
     #[command(subcommand)]
     Audit(audit::Command),
@@ -55,6 +72,10 @@ pub fn run() -> ExitCode {
             Command::Demo(arguments) => demo::run(arguments).await,
             Command::Serve(arguments) => serve::run(arguments).await,
             Command::Replay(arguments) => replay::run(arguments).await,
+            Command::Forecast(arguments) => forecast::run(&arguments),
+            Command::Simulate(arguments) => simulate::run(arguments),
+            Command::Scenarios(command) => scenarios::run(command).await,
+            Command::Segments(command) => segments::run(command),
             Command::Audit(command) => audit::run(command).await,
             Command::Institution(arguments) => institution::run(arguments).await,
             Command::User(arguments) => user::run(arguments).await,
@@ -84,6 +105,13 @@ fn say(line: impl std::fmt::Display) {
 fn say_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
     say(serde_json::to_string_pretty(value)?);
     Ok(())
+}
+
+/// Any fault is given with the file's name.
+fn read_file<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Result<T, Invalid>) -> anyhow::Result<T> {
+    let parsed =
+        std::fs::read(path).map_err(anyhow::Error::from).and_then(|bytes| Ok(parse(&bytes)?));
+    parsed.with_context(|| path.display().to_string())
 }
 
 /// Reads a value such as `duty_officer` by the name that the API gives it.

@@ -127,6 +127,14 @@ impl<A: Audience> Play<'_, A> {
         for observation in step.observations.iter().cloned() {
             own.push(order(FEED, Command::Observe(observation)).await?.subject.number());
         }
+        let has_own_levels = self
+            .exercise
+            .steps
+            .iter()
+            .any(|it| it.earthquake == step.earthquake && it.assessment.is_some());
+        if !has_own_levels && (step.report.is_some() || !own.is_empty()) {
+            self.centre.forecast_now(earthquake).await?;
+        }
         let mut sent = None;
         if let Some(draft) = step.issue.clone() {
             let observations = step.lists_own_observations.then_some(own).or(draft.observations);

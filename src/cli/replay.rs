@@ -7,17 +7,18 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 use chrono::TimeDelta;
 
-use super::data_dir::{DataDir, Purpose};
+use super::data_dir::{DataDir, Equipment, Purpose};
+use super::forecast::write_map;
 use super::play::{self, Audience, Play};
 use super::{audit, say};
-use crate::actors::Centre;
+use crate::actors::{Centre, MapError};
 use crate::clock::Clock;
 use crate::domain::Mode;
 use crate::domain::bulletin::Bulletin;
 use crate::intake::exercise::Exercise;
+use crate::products::map::Layer;
 use crate::products::pages;
 use crate::products::review::Review;
-use crate::products::texts::Composer;
 use crate::profile::{self, Profile};
 use crate::projections::{Filter, Paging};
 
@@ -49,7 +50,7 @@ impl Audience for Unhurried {
 
 pub async fn run(arguments: Arguments) -> Result<()> {
     let profile = Arc::new(Profile::load(&arguments.profile)?);
-    let composer = Composer::new(profile.clone())?;
+    let equipment = Equipment::for_play(profile.clone(), "https://centre.example.test".into())?;
     let exercise = play::load(&arguments.exercise, &profile.policy)?;
     let store = arguments.database.as_deref().map(sqlite_file).transpose()?.flatten();
     let folder = tempfile::tempdir()?;
@@ -60,7 +61,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         Clock::simulated(exercise.starts_at()),
     )
     .await?;
-    let centre = data.start(composer, None, "https://centre.example.test".into()).await?;
+    let centre = data.start(equipment).await?;
     Play { exercise: &exercise, centre: &centre, audience: Unhurried }
         .run()
         .await
@@ -109,6 +110,16 @@ async fn write(out: &Path, exercise: &Exercise, centre: &Centre) -> Result<usize
         for (language, texts) in &bulletin.texts {
             fs::write(folder.join(format!("sms.{language}.txt")), &texts.sms)?;
             fs::write(folder.join(format!("long.{language}.txt")), &texts.long)?;
+        }
+        for layer in
+            Layer::ALL.into_iter().filter(|layer| bulletin.kind.warns() || *layer == Layer::Levels)
+        {
+            match centre.map_of_bulletin(bulletin, layer, None).await {
+                Ok(svg) => write_map(&folder, layer, &svg)?,
+                // A bulletin stands without its maps.
+                Err(MapError::NoForecast(_)) => {}
+                Err(error) => return Err(error.into()),
+            }
         }
     }
 

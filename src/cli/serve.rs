@@ -6,7 +6,7 @@ use anyhow::Result;
 use uuid::Uuid;
 
 use super::config::Location;
-use super::data_dir::{DataDir, Purpose, write_secret};
+use super::data_dir::{DataDir, Equipment, Purpose, write_secret};
 use super::server::Server;
 use super::{operator, say};
 use crate::channels::Channel;
@@ -29,6 +29,7 @@ pub struct Arguments {
 pub async fn run(arguments: Arguments) -> Result<()> {
     let config = arguments.location.config()?;
     let composer = Composer::new(config.profile()?)?;
+    let model = config.model(&composer.profile)?;
     let smtp =
         config.smtp.as_ref().map(Smtp::new).transpose().map_err(|fault| fault.within("smtp"))?;
     let server = Server::bind(&arguments.listen.unwrap_or(config.listen), config.log)?;
@@ -44,8 +45,12 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         (Some(_), Some(_)) => {}
     }
     let email = smtp.map(|smtp| Arc::new(smtp) as Arc<dyn Channel>);
+    let (is_forecasting, public_url) = (
+        config.forecast.automatic.unwrap_or(true),
+        config.public_url.unwrap_or(server.url.clone()),
+    );
     let centre =
-        data.start(composer, email, config.public_url.unwrap_or(server.url.clone())).await?;
+        data.start(Equipment { composer, model, is_forecasting, email, public_url }).await?;
     tracing::info!(url = server.url, public_key = centre.keys.public_key(), "started");
     say(format!("Listening on {}", server.url));
     server.run(&centre, false, std::future::pending()).await

@@ -44,7 +44,7 @@ impl Gazetteer {
         self.provinces.keys().map(String::as_str).collect()
     }
 
-    fn short_name(&self, name: &str) -> Option<&str> {
+    pub fn short_name(&self, name: &str) -> Option<&str> {
         let key = name_key(name);
         let is_it = |other: &String| {
             let letters = other.chars().filter(|c| c.is_alphanumeric());

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Timestamp;
+use super::solution::Quake;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -26,7 +27,11 @@ pub struct Segment {
     pub district: String,
     pub name: String,
     pub level: Level,
+    /// The figure behind the level. From a forecast, it is the cautious one.
     pub height_m: Option<f64>,
+    /// A forecast's best estimate.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub best_height_m: Option<f64>,
     /// Estimated time of arrival.
     #[schema(value_type = Option<String>, format = DateTime)]
     pub eta: Option<Timestamp>,
@@ -54,6 +59,24 @@ pub struct Assessment {
     /// When the last significant wave is due on any coast.
     #[schema(value_type = Option<String>, format = DateTime)]
     pub last_wave_at: Option<Timestamp>,
+    /// Present where the centre's own forecast made it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub forecast: Option<Provenance>,
+}
+
+/// What it takes to make the same forecast again.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Provenance {
+    pub model: String,
+    /// A digest of the segments and of the centre's own grid.
+    pub geography: String,
+    pub inputs: Quake,
+    /// The stored scenario that stood in, until the run for this earthquake was done.
+    pub scenario: Option<Quake>,
+    /// The numbers of the observations that raised it.
+    pub corrected_by: Vec<u32>,
+    /// The source is too far away for any coast to feel it.
+    pub distant: bool,
 }
 
 pub fn threatened(segments: &[Segment]) -> impl Iterator<Item = &Segment> + Clone {

@@ -34,6 +34,17 @@ pub struct Solution {
     pub created_at: Option<Timestamp>,
     /// What the reader had to choose or found suspect.
     pub caveats: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mechanism: Option<Mechanism>,
+}
+
+/// One of the two planes of a focal mechanism, in degrees, after Aki and Richards.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Mechanism {
+    pub strike: f64,
+    pub dip: f64,
+    pub rake: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -56,7 +67,33 @@ pub enum Setting {
     Inland,
 }
 
+/// Everything about an earthquake that a forecast depends on.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Quake {
+    pub latitude: f64,
+    pub longitude: f64,
+    pub depth_km: f64,
+    pub magnitude: f64,
+    pub mechanism: Option<Mechanism>,
+}
+
+/// What agencies give a shallow earthquake whose depth they cannot resolve.
+const PRESUMED_DEPTH_KM: f64 = 10.0;
+
 impl Solution {
+    /// Absent without a magnitude.
+    pub fn quake(&self) -> Option<Quake> {
+        let Parameters { latitude, longitude, depth_km, magnitude, .. } = self.parameters;
+        let depth_km = depth_km.unwrap_or(PRESUMED_DEPTH_KM).max(0.0);
+        Some(Quake {
+            latitude,
+            longitude,
+            depth_km,
+            magnitude: magnitude?,
+            mechanism: self.mechanism,
+        })
+    }
+
     /// Whether the same agency had already replaced this solution by `other`.
     pub fn predates(&self, other: &Self) -> bool {
         let earlier = self.created_at.zip(other.created_at).is_some_and(|(own, its)| own < its);

@@ -52,6 +52,7 @@ impl AssessmentForm {
             source: source.unwrap_or_else(|| sender.to_owned()),
             segments: each_coast_once(listed, policy),
             last_wave_at: self.last_wave_at.map(|time| time.0),
+            forecast: None,
         })
     }
 }
@@ -91,6 +92,7 @@ impl SegmentForm {
             name,
             level,
             height_m,
+            best_height_m: None,
             eta: self.eta.map(|time| time.0),
         })
     }

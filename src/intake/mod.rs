@@ -2,13 +2,17 @@
 
 pub mod assessment;
 pub mod draft;
+pub mod easywave;
 pub mod encoding;
 pub mod exercise;
+pub mod grid;
 pub mod history;
 pub mod institution;
 pub mod observation;
 mod quakeml;
 pub mod report;
+pub mod segments;
 pub mod syntax;
+pub mod table;
 pub mod time;
 mod xml;

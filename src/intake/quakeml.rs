@@ -1,10 +1,10 @@
 //! QuakeML 1.2: each event's preferred origin and magnitude.
 
-use super::report::{ReportForm, Reported};
+use super::report::{ReportForm, Reported, check_mechanism};
 use super::time::{Convention, Time};
 use super::xml::Element;
 use crate::domain::invalid::Invalid;
-use crate::domain::solution::Nature;
+use crate::domain::solution::{Mechanism, Nature};
 
 const MOST_EVENTS: usize = 1000;
 /// QuakeML's times are in UTC, whether or not they say so.
@@ -53,6 +53,7 @@ fn read_event(event: &Element) -> Result<Reported, Invalid> {
         magnitude: magnitude.map(|it| it.number("mag/value", "")).transpose()?.flatten(),
         magnitude_type: magnitude.and_then(|it| it.text("type")).map(Into::into),
         region: region.map(Into::into),
+        mechanism: mechanism(event),
         nature: nature(event.text("type")),
         agency: parts().find_map(|it| it.text("creationInfo/agencyID")).map(Into::into),
         source_id: event.attribute("publicID").map(Into::into),
@@ -112,6 +113,22 @@ fn choose_magnitude<'a>(
         caveats.push(format!("no magnitude is marked as preferred; {value} was chosen of {among}"));
     }
     Ok(best.map(|(_, magnitude)| *magnitude))
+}
+
+/// One that cannot be read is passed over: the forecast then presumes a thrust.
+fn mechanism(event: &Element) -> Option<Mechanism> {
+    let preferred = preferred(event, "focalMechanism", "preferredFocalMechanismID");
+    let mut candidates =
+        preferred.into_iter().chain(event.all("focalMechanism").filter(|it| !is_rejected(it)));
+    candidates.find_map(|it| {
+        let angle = |name| it.number(&format!("nodalPlanes/nodalPlane1/{name}/value"), "").ok()?;
+        check_mechanism(Mechanism {
+            strike: angle("strike")?,
+            dip: angle("dip")?,
+            rake: angle("rake")?,
+        })
+        .ok()
+    })
 }
 
 fn nature(event_type: Option<&str>) -> Nature {
@@ -188,6 +205,18 @@ mod tests {
         let solution = one(&[origin("a", 38.3, 29.0)]);
         assert_eq!(solution.parameters.depth_km, Some(0.029));
         assert!(solution.caveats[0].contains("kilometres"));
+    }
+
+    #[test]
+    fn a_mechanism_is_kept() {
+        let plane = "<strike><value>316</value></strike><dip><value>8</value></dip><rake><value>96</value></rake>";
+        let element = format!(
+            "<focalMechanism><nodalPlanes><nodalPlane1>{plane}</nodalPlane1></nodalPlanes></focalMechanism>"
+        );
+        assert_eq!(
+            one(&[origin("a", 3.3, 2e4), element]).mechanism,
+            Some(Mechanism { strike: 316.0, dip: 8.0, rake: 96.0 })
+        );
     }
 
     #[test]

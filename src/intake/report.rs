@@ -9,7 +9,7 @@ use super::time::Time;
 use super::{quakeml, syntax, xml};
 use crate::domain::Mode;
 use crate::domain::invalid::{self, Invalid, NAME_CHARS, NOTE_CHARS, optional_line};
-use crate::domain::solution::{Nature, Parameters, Setting, Solution};
+use crate::domain::solution::{Mechanism, Nature, Parameters, Setting, Solution};
 
 const MOST_REMARKS: usize = 20;
 
@@ -27,6 +27,9 @@ pub struct ReportForm {
     pub region: Option<String>,
     #[serde(default)]
     pub remarks: Vec<String>,
+    /// Either plane. The forecast then uses it in place of a presumed thrust.
+    pub mechanism: Option<Mechanism>,
+    /// Taken from the coastline if absent.
     pub setting: Option<Setting>,
     #[serde(default)]
     pub nature: Nature,
@@ -69,7 +72,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Result<Reported, Invalid>>, Invalid> {
 
 impl ReportForm {
     /// A form with only what every report has.
-    pub(super) fn located(origin_time: Time, latitude: f64, longitude: f64) -> Self {
+    pub fn located(origin_time: Time, latitude: f64, longitude: f64) -> Self {
         Self {
             origin_time,
             latitude,
@@ -79,6 +82,7 @@ impl ReportForm {
             magnitude_type: None,
             region: None,
             remarks: Vec::new(),
+            mechanism: None,
             setting: None,
             nature: Nature::Earthquake,
             agency: None,
@@ -113,9 +117,23 @@ impl ReportForm {
             source_id: optional_line("source_id", self.source_id.as_deref(), NOTE_CHARS)?,
             created_at: self.created_at.map(|time| time.0),
             caveats: Vec::new(),
+            mechanism: self
+                .mechanism
+                .map(check_mechanism)
+                .transpose()
+                .map_err(|it| it.within("mechanism"))?,
         };
         Ok(Reported { solution, earthquake: self.earthquake, mode: self.mode })
     }
+}
+
+pub fn check_mechanism(Mechanism { strike, dip, rake }: Mechanism) -> Result<Mechanism, Invalid> {
+    let angle = |field, degrees, range| invalid::in_range(field, degrees, range, "");
+    Ok(Mechanism {
+        strike: angle("strike", strike, -360.0..=360.0)?,
+        dip: angle("dip", dip, 0.0..=90.0)?,
+        rake: angle("rake", rake, -360.0..=360.0)?,
+    })
 }
 
 #[cfg(test)]

@@ -16,6 +16,7 @@ macro_rules! bundle {
 
 const BUNDLED: [(&str, Bundle); 1] = [bundle!("indonesia":
     "profile.toml",
+    "segments.geojson",
     "templates/long.en.txt",
     "templates/long.id.txt",
     "templates/sms.en.txt",
@@ -56,6 +57,13 @@ impl Files {
     /// Each file's path and text, for a bundled profile.
     pub fn bundled(&self) -> Option<Bundle> {
         self.bundle
+    }
+
+    pub fn has(&self, file: &str) -> bool {
+        self.bundle.map_or_else(
+            || self.root.join(file).exists(),
+            |bundle| bundle.iter().any(|it| it.0 == file),
+        )
     }
 
     pub fn read(&self, file: &str) -> Result<String, ProfileError> {

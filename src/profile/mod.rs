@@ -4,13 +4,16 @@ mod files;
 mod settings;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 pub use files::{Files, ProfileError};
 pub use settings::{SerialLayouts, Words};
 
 use crate::domain::policy::Policy;
+use crate::forecast::coast::Coastline;
 
 pub const DEFAULT: &str = "indonesia";
+pub const SEGMENTS_FILE: &str = "segments.geojson";
 
 #[derive(Debug)]
 pub struct Profile {
@@ -20,6 +23,8 @@ pub struct Profile {
     pub serial: SerialLayouts,
     /// By language code.
     pub words: BTreeMap<String, Words>,
+    /// Empty for a profile without `segments.geojson`, which then has no forecast.
+    pub coastlines: Arc<[Coastline]>,
     pub files: Files,
 }
 

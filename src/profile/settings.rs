@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Files, Profile, ProfileError};
+use super::{Files, Profile, ProfileError, SEGMENTS_FILE};
 use crate::domain::area::Gazetteer;
 use crate::domain::assessment::Level;
 use crate::domain::invalid::Invalid;
 use crate::domain::policy::{Criteria, LevelHeights, Policy, ReleaseRules, Sanction, Timing};
-use crate::intake::syntax;
+use crate::intake::{segments, syntax};
 
 const FILE: &str = "profile.toml";
 /// Every short text has to hold the sender and the exercise mark.
@@ -48,6 +48,30 @@ pub struct Words {
     pub compass: Compass,
     levels: LevelWords,
     pub receipt: ReceiptWords,
+    #[serde(default)]
+    pub map: MapWords,
+}
+
+/// The titles of the maps.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct MapWords {
+    pub levels: String,
+    pub times: String,
+    pub heights: String,
+    /// Follows the number of coasts that the map has no line for.
+    pub not_shown: String,
+}
+
+impl Default for MapWords {
+    fn default() -> Self {
+        Self {
+            levels: "Warning levels".into(),
+            times: "Travel time of the first hazardous wave".into(),
+            heights: "Maximum height at sea".into(),
+            not_shown: "more coasts are in the bulletin only".into(),
+        }
+    }
 }
 
 #[derive(Debug, Deserialize)]
@@ -93,7 +117,13 @@ impl Words {
 pub fn read(files: Files) -> Result<Profile, ProfileError> {
     let settings = parse(&files.read(FILE)?).map_err(|fault| files.error(FILE, fault))?;
     let Settings { time_zone, languages, criteria, levels, timing, release, places, .. } = settings;
+    let mut coastlines = Vec::new();
+    if files.has(SEGMENTS_FILE) {
+        let read = segments::read(files.read(SEGMENTS_FILE)?.as_bytes(), &places, &[]);
+        coastlines = read.map_err(|fault| files.error(SEGMENTS_FILE, fault))?.coastlines;
+    }
     Ok(Profile {
+        coastlines: coastlines.into(),
         policy: Policy { criteria, levels, timing, release, places, languages, time_zone },
         sender: settings.sender,
         serial: settings.serial,

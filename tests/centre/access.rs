@@ -19,7 +19,11 @@ fn routes(centre: &Centre) -> Vec<(String, String)> {
 
 fn try_route(client: &Client, (method, path): &(String, String)) -> u16 {
     client
-        .open(method, &path.replace("{id}", NOBODY).replace("{number}", "1"), b"{}")
+        .open(
+            method,
+            &path.replace("{id}", NOBODY).replace("{number}", "1").replace("{file}", "levels.svg"),
+            b"{}",
+        )
         .status()
         .as_u16()
 }

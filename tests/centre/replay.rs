@@ -78,12 +78,6 @@ fn a_step_that_the_procedure_refuses_is_named_by_its_line() {
     assert!(error.contains("own.toml: line 2: the earthquake is outside the criteria"), "{error}");
 }
 
-/// The text of each element of this name. The histories are regular enough to cut up so.
-fn elements<'a>(xml: &'a str, name: &str) -> Vec<&'a str> {
-    let inside = |rest: &'a str| rest.split_once(&format!("</{name}>")).unwrap().0;
-    xml.split(&format!("<{name}>")).skip(1).map(inside).collect()
-}
-
 fn in_wib(time: &Value, layout: &str) -> String {
     (DateTime::parse_from_rfc3339(text(time)).unwrap() + TimeDelta::hours(7))
         .format(layout)

@@ -98,6 +98,11 @@ impl Earthquake {
         if let Some(last_wave_at) = assessment.last_wave_at {
             self.within_reach("last_wave_at", last_wave_at)?;
         }
+        if assessment.forecast.is_some()
+            && let Some(given) = self.given_assessment(solution)
+        {
+            return Ok(Verdict::AlreadyDone(Subject::Assessment(given.number)));
+        }
         let last = self.assessments.last();
         if let Some(last) =
             last.filter(|it| it.solution == solution && *it.assessment == *assessment)

@@ -5,6 +5,7 @@ mod command;
 mod decide;
 mod event;
 mod flags;
+mod forecasting;
 mod objections;
 mod propose;
 mod refusal;

@@ -61,7 +61,7 @@ impl Earthquake {
         } else if self.calls_for_warning(policy) {
             Some(Kind::Warning1)
         } else {
-            (outcome == Outcome::Information).then_some(Kind::Information)
+            matches!(outcome, Outcome::Information | Outcome::Warning).then_some(Kind::Information)
         }
     }
 
@@ -75,7 +75,8 @@ impl Earthquake {
     /// An observed wave calls for a warning whatever the magnitude.
     pub(super) fn calls_for_warning(&self, policy: &Policy) -> bool {
         let outcome = self.current().map(|record| policy.criteria.outcome(&record.solution));
-        outcome == Some(Outcome::Warning) || !highest_waves(&self.observations).is_empty()
+        (outcome == Some(Outcome::Warning) && !self.is_distant_and_harmless())
+            || !highest_waves(&self.observations).is_empty()
     }
 
     fn next_warning(&self) -> Kind {

@@ -43,8 +43,12 @@ pub fn levels(level: Level, last_eta: Option<&str>) -> Command {
         Segment { eta: last_eta.map(at), ..segment("SUMBAR", "Kota-Padang", Level::Advisory) };
     let simeulue =
         Segment { eta: last_eta.map(|_| at("09:00")), ..segment("NAD", "Simeulue", level) };
-    let assessment =
-        Assessment { source: "test".into(), segments: vec![simeulue, padang], last_wave_at: None };
+    let assessment = Assessment {
+        source: "test".into(),
+        segments: vec![simeulue, padang],
+        last_wave_at: None,
+        forecast: None,
+    };
     Command::Assess { assessment, solution: None }
 }
 

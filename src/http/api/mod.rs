@@ -7,6 +7,7 @@ mod bulletins;
 mod deliveries;
 mod earthquakes;
 mod institutions;
+mod maps;
 mod proposals;
 mod reports;
 mod sessions;
@@ -22,6 +23,7 @@ pub fn routes(config: &mut ServiceConfig) {
     earthquakes::routes(config);
     proposals::routes(config);
     bulletins::routes(config);
+    maps::routes(config);
     deliveries::routes(config);
     acknowledgements::routes(config);
     stream::routes(config);

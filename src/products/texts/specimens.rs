@@ -65,6 +65,7 @@ fn full(kind: Kind) -> Bulletin {
         name: "Segment".into(),
         level,
         height_m: Some(1.0),
+        best_height_m: None,
         eta: Some(time),
     };
     let observation = |finding| Observation {

@@ -66,3 +66,19 @@ pub fn text(value: &Value) -> &str {
 pub fn column(list: &Value, field: &str) -> Value {
     list.as_array().unwrap().iter().map(|entry| entry[field].clone()).collect()
 }
+
+/// The text of each element of this name. The histories are regular enough to cut up so.
+pub fn elements<'a>(xml: &'a str, name: &str) -> Vec<&'a str> {
+    let inside = |rest: &'a str| rest.split_once(&format!("</{name}>")).unwrap().0;
+    xml.split(&format!("<{name}>")).skip(1).map(inside).collect()
+}
+
+/// `smong forecast` for a latitude, a longitude, a depth and a magnitude.
+pub fn forecast(quake: [f64; 4], more: &[&str]) -> Value {
+    let flags = ["--latitude", "--longitude", "--depth-km", "--magnitude"].into_iter().zip(quake);
+    let flags: Vec<String> =
+        flags.flat_map(|(flag, value)| [flag.into(), value.to_string()]).collect();
+    let flags: Vec<&str> = flags.iter().map(String::as_str).collect();
+    serde_json::from_str(&run(&[&["forecast", "--json"], &flags[..], more].concat()).unwrap())
+        .unwrap()
+}

@@ -63,7 +63,16 @@ impl Centre {
         Self::configured("")
     }
 
+    /// With levels from its own forecast, where the others wait to be given them.
+    pub fn forecasting() -> Self {
+        Self::with_settings("")
+    }
+
     pub fn configured(settings: &str) -> Self {
+        Self::with_settings(&format!("forecast.automatic = false\n{settings}"))
+    }
+
+    fn with_settings(settings: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("smong.toml"), format!("data_dir = 'data'\n{settings}"))
             .unwrap();

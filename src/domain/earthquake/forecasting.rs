@@ -1,0 +1,92 @@
+//! When an earthquake needs the centre's own forecast, and what that forecast may not overrule.
+
+use super::{AssessmentRecord, Earthquake, Phase};
+use crate::domain::Timestamp;
+use crate::domain::assessment::threatened;
+use crate::domain::policy::{Outcome, Policy};
+use crate::domain::solution::Quake;
+
+impl Earthquake {
+    /// For a warning that is in force or proposed, and for a near miss.
+    pub fn wants_forecast(&self, policy: &Policy, now: Timestamp) -> Option<Quake> {
+        let current = self.current()?;
+        let is_proposed = self.proposals.iter().any(|it| it.is_open() && it.proposal.kind.warns());
+        let is_large =
+            current.outcome == Outcome::Warning || policy.criteria.is_near_miss(&current.solution);
+        // After Warning 4, a forecast for each routine revision would keep proposing to reopen.
+        let is_wanted =
+            self.phase == Phase::Warning || is_proposed || (is_large && !self.has_warned());
+        let is_free =
+            self.given_assessment(current.number).is_none() && self.may_send(policy, now).is_ok();
+        current.solution.quake().filter(|_| is_wanted && is_free)
+    }
+
+    /// One by an officer or an outside system. No forecast for the same solution replaces it.
+    pub(super) fn given_assessment(&self, solution: u32) -> Option<&AssessmentRecord> {
+        self.assessments
+            .iter()
+            .rfind(|it| it.solution == solution && it.assessment.forecast.is_none())
+    }
+
+    /// A large earthquake across an ocean calls for a warning only if its wave will matter here.
+    /// One nearby always does: it can set off a landslide, which no forecast sees.
+    pub(super) fn is_distant_and_harmless(&self) -> bool {
+        let current = self.current_assessment().filter(|it| it.solution == self.current_solution);
+        current.is_some_and(|record| {
+            let is_distant = record.assessment.forecast.as_ref().is_some_and(|it| it.distant);
+            is_distant && threatened(&record.assessment.segments).next().is_none()
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::domain::assessment::{Level, Provenance};
+    use crate::domain::bulletin::Kind;
+    use crate::domain::earthquake::Command;
+    use crate::domain::earthquake::scenario::*;
+    use crate::fixtures::solution;
+
+    fn harmless_forecast(distant: bool) -> Command {
+        let Command::Assess { mut assessment, .. } = levels(Level::Advisory, None) else {
+            unreachable!()
+        };
+        let (model, geography, inputs) =
+            (String::new(), String::new(), solution(8.9, 10.0).quake().unwrap());
+        assessment.forecast = Some(Provenance {
+            model,
+            geography,
+            inputs,
+            scenario: None,
+            corrected_by: Vec::new(),
+            distant,
+        });
+        assessment.segments.clear();
+        Command::Assess { assessment, solution: None }
+    }
+
+    #[test]
+    fn a_harmless_forecast_makes_information_of_a_distant_earthquake_only() {
+        let proposed = |distant| major_quake().given(harmless_forecast(distant)).proposal().kind;
+        assert_eq!([proposed(true), proposed(false)], [Kind::Information, Kind::Warning1]);
+    }
+
+    #[test]
+    fn a_forecast_never_replaces_an_officers_levels_for_the_same_solution() {
+        assert_eq!(warned().given(harmless_forecast(false)).earthquake.assessments.len(), 1);
+    }
+
+    #[test]
+    fn a_forecast_is_wanted_for_warnings_and_near_misses_until_the_threat_has_ended() {
+        let wants = |day: &Scenario| day.earthquake.wants_forecast(&day.policy, day.now).is_some();
+        assert_eq!(
+            [6.0, 6.8, 8.0].map(|m| wants(&nothing().given(report(solution(m, 10.0))))),
+            [false, true, true]
+        );
+        let revised = || report(solution(8.8, 10.0));
+        assert!(wants(&warned().given(revised())));
+        assert!(!wants(
+            &warned().given(draft(Kind::Warning4, Some("test"))).released().given(revised())
+        ));
+    }
+}

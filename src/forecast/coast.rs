@@ -1,0 +1,57 @@
+//! Where a coast is read off the grid, and how a wave grows between there and the shore.
+
+use super::grid::{Grid, LEAST_DEPTH_M, Node};
+
+use super::sphere::Position;
+
+/// The ground that a warning segment covers.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Coastline {
+    pub province: String,
+    pub district: String,
+    pub name: String,
+    pub lines: Vec<Vec<Position>>,
+}
+
+const SAMPLE_EVERY_KM: f64 = 10.0;
+/// The head of a long bay can be this far from the nearest water on the grid.
+const FARTHEST_WATER_KM: f64 = 80.0;
+
+impl Coastline {
+    /// Its vertices, with more between those that are far apart.
+    pub fn points(&self) -> impl Iterator<Item = Position> {
+        self.lines.iter().flat_map(|line| {
+            let filled = line.windows(2).flat_map(|pair| {
+                let parts = (pair[0].km_to(pair[1]) / SAMPLE_EVERY_KM).ceil() as u32;
+                (0..parts)
+                    .map(move |part| pair[0].towards(pair[1], f64::from(part) / f64::from(parts)))
+            });
+            filled.chain(line.last().copied())
+        })
+    }
+
+    pub fn km_to(&self, position: Position) -> f64 {
+        self.points().map(|point| point.km_to(position)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// None where the grid has no water near it.
+    pub fn nodes(&self, grid: &Grid) -> Vec<Node> {
+        let mut nodes: Vec<Node> =
+            self.points().filter_map(|point| offshore(point, grid)).collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
+    }
+}
+
+pub fn offshore(shore: Position, grid: &Grid) -> Option<Node> {
+    // The short search is far cheaper, and nearly always enough.
+    let reaches_km = [2.0 * grid.lattice.step_km(), FARTHEST_WATER_KM];
+    reaches_km.into_iter().find_map(|km| grid.nearest_water(shore, LEAST_DEPTH_M, km))
+}
+
+/// Green's law, from this depth to the least that the model has, where it is taken to stop
+/// holding. This is the height that a gauge in a harbour reads, not the run-up on land.
+pub fn gain(depth_m: f32) -> f32 {
+    (depth_m / LEAST_DEPTH_M).sqrt().sqrt()
+}

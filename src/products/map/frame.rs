@@ -1,0 +1,146 @@
+//! The part of the world that a map shows, and shapes placed in it.
+
+use std::fmt::Write;
+
+use crate::forecast::geography::land::RINGS;
+use crate::forecast::grid::Node;
+use crate::forecast::run::Field;
+use crate::forecast::sphere::{Bounds, Position, unwrapped};
+
+pub const WIDTH: f64 = 960.0;
+pub const HEIGHT: f64 = 720.0;
+/// The share of the width and of the height that the subject may fill.
+const FILL: (f64, f64) = (0.9, 0.76);
+const LEAST_MARGIN_DEGREES: f64 = 3.0;
+
+/// Equirectangular, and true to shape at its centre.
+pub struct Frame {
+    centre: Position,
+    /// Pixels to a degree of longitude, and of latitude.
+    scale: (f64, f64),
+}
+
+impl Frame {
+    pub fn around(epicentre: Position, others: impl Iterator<Item = Position>) -> Self {
+        let mut others = others.peekable();
+        let reference = others.peek().unwrap_or(&epicentre).longitude;
+        let near = |it: Position| Position::new(it.latitude, unwrapped(it.longitude, reference));
+        let bounds = others
+            .map(near)
+            .fold(Bounds::at(near(epicentre)).widened(LEAST_MARGIN_DEGREES), Bounds::including);
+        let (centre, across, down) =
+            (bounds.centre(), bounds.east - bounds.west, bounds.north - bounds.south);
+        let shrink = centre.latitude.to_radians().cos().max(0.2);
+        let pixels = (FILL.0 * WIDTH / (across * shrink)).min(FILL.1 * HEIGHT / down);
+        Self { centre, scale: (pixels * shrink, pixels) }
+    }
+
+    fn place(&self, position: Position) -> (f64, f64) {
+        let (east, north) =
+            (position.longitude - self.centre.longitude, position.latitude - self.centre.latitude);
+        (WIDTH / 2.0 + east * self.scale.0, HEIGHT / 2.0 - north * self.scale.1)
+    }
+
+    pub fn point(&self, position: Position) -> (f64, f64) {
+        self.place(Position::new(
+            position.latitude,
+            unwrapped(position.longitude, self.centre.longitude),
+        ))
+    }
+
+    /// Path data. A single point becomes a dot.
+    pub fn line(&self, line: &[Position]) -> String {
+        path(line.iter().map(|it| self.point(*it))) + "h0"
+    }
+
+    /// Path data. What lies outside the frame is pressed flat against its rim.
+    pub fn land(&self) -> String {
+        let mut data = String::new();
+        for (ring, turn) in
+            RINGS.iter().flat_map(|ring| [(ring, -360.0), (ring, 0.0), (ring, 360.0)])
+        {
+            let place = |it: Position| self.place(Position::new(it.latitude, it.longitude + turn));
+            let (left, bottom) = place(Position::new(ring.bounds.south, ring.bounds.west));
+            let (right, top) = place(Position::new(ring.bounds.north, ring.bounds.east));
+            if right > 0.0 && left < WIDTH && bottom > 0.0 && top < HEIGHT {
+                data += &path(
+                    ring.points
+                        .iter()
+                        .map(|it| place(*it))
+                        .map(|(x, y)| (x.clamp(-5.0, WIDTH + 5.0), y.clamp(-5.0, HEIGHT + 5.0))),
+                );
+                data.push('z');
+            }
+        }
+        data
+    }
+
+    /// Each row of the field's nodes that lie in the frame, with their places and values.
+    fn rows<'a>(
+        &'a self,
+        field: &'a Field,
+        values: &'a [f32],
+    ) -> impl Iterator<Item = Vec<((f64, f64), f32)>> {
+        values.chunks(field.lattice.columns).enumerate().map(move |(row, values)| {
+            let placed = values.iter().enumerate().map(|(column, value)| {
+                (self.point(field.lattice.position(Node { row, column })), *value)
+            });
+            placed
+                .filter(|((x, y), _)| {
+                    (-20.0..WIDTH + 20.0).contains(x) && (0.0..HEIGHT).contains(y)
+                })
+                .collect()
+        })
+    }
+
+    pub fn values<'a>(&'a self, field: &'a Field, values: &'a [f32]) -> impl Iterator<Item = f32> {
+        self.rows(field, values).flatten().map(|(_, value)| value)
+    }
+
+    /// One path for each band, made of a rectangle for each run of nodes in it.
+    pub fn bands(
+        &self,
+        field: &Field,
+        values: &[f32],
+        band_of: impl Fn(f32) -> Option<usize>,
+        colours: &[&str],
+    ) -> String {
+        let (wide, high) =
+            (field.lattice.step.0 * self.scale.0, field.lattice.step.1 * self.scale.1);
+        let mut paths = vec![String::new(); colours.len()];
+        for row in self.rows(field, values) {
+            for run in row.chunk_by(|one, next| {
+                band_of(one.1) == band_of(next.1) && (next.0.0 - one.0.0 - wide).abs() < wide / 2.0
+            }) {
+                let ((x, y), length) = (run[0].0, run.len() as f64 * wide + 0.2);
+                if let Some(band) = band_of(run[0].1) {
+                    write!(
+                        paths[band],
+                        "M{:.1} {:.1}h{length:.1}v{:.1}h-{length:.1}z",
+                        x - wide / 2.0,
+                        y - high / 2.0,
+                        high + 0.2
+                    )
+                    .ok();
+                }
+            }
+        }
+        let used = paths.iter().zip(colours).filter(|(data, _)| !data.is_empty());
+        used.map(|(data, colour)| {
+            format!(r#"<path d="{data}" fill="{colour}" shape-rendering="crispEdges"/>"#)
+        })
+        .collect()
+    }
+}
+
+/// Without the points that are within a pixel of the last.
+fn path(points: impl Iterator<Item = (f64, f64)>) -> String {
+    let (mut data, mut last) = (String::new(), None::<(f64, f64)>);
+    for (x, y) in points {
+        if last.is_none_or(|last| (x - last.0).abs() + (y - last.1).abs() >= 1.0) {
+            write!(data, "{}{x:.1} {y:.1}", if last.is_none() { 'M' } else { ' ' }).ok();
+            last = Some((x, y));
+        }
+    }
+    data
+}

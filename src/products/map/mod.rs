@@ -1,0 +1,288 @@
+//! Maps of an earthquake. They are drawn as SVG, and a PNG is that same drawing rasterised.
+
+mod frame;
+mod raster;
+
+use std::collections::HashMap;
+use std::fmt::Write;
+
+pub use raster::png;
+
+use self::frame::{Frame, HEIGHT, WIDTH};
+use crate::domain::Mode;
+use crate::domain::area::name_key;
+use crate::domain::assessment::{Level, Segment, threatened};
+use crate::domain::solution::Parameters;
+use crate::forecast::coast::Coastline;
+use crate::forecast::geography::places::TOWNS;
+use crate::forecast::run::Field;
+use crate::forecast::sphere::Position;
+use crate::profile::{Profile, Words};
+
+/// Height of the strips above and below the map.
+const STRIP: f64 = 56.0;
+const HEIGHTS_FROM_M: [f32; 7] = [0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0];
+/// From the most pressing to the least. No red, orange or yellow: those are the levels'.
+const SHADES: [&str; 7] =
+    ["#2d1160", "#45308c", "#4f58ad", "#5482c4", "#6ca6d3", "#93c4e0", "#bbdcec"];
+const MOST_TOWNS: usize = 14;
+const CREDIT: &str = "ETOPO1 (NOAA), Natural Earth, GeoNames (CC BY), idn-area (ODbL)";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layer {
+    Levels,
+    Times,
+    Heights,
+}
+
+impl Layer {
+    pub const ALL: [Self; 3] = [Self::Levels, Self::Times, Self::Heights];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Levels => "levels",
+            Self::Times => "times",
+            Self::Heights => "heights",
+        }
+    }
+}
+
+pub struct Map<'a> {
+    pub layer: Layer,
+    pub mode: Mode,
+    pub parameters: &'a Parameters,
+    pub segments: &'a [Segment],
+    /// Needed for times and heights.
+    pub field: Option<&'a Field>,
+    pub profile: &'a Profile,
+    pub words: &'a Words,
+}
+
+fn colour(level: Level) -> &'static str {
+    match level {
+        Level::MajorWarning => "#d7191c",
+        Level::Warning => "#ff8c00",
+        Level::Advisory | Level::NoThreat => "#ffe119",
+    }
+}
+
+fn text(x: f64, y: f64, style: &str, words: &str) -> String {
+    let words = words.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    format!(r#"<text x="{x:.0}" y="{y:.0}" {style}>{words}</text>"#)
+}
+
+impl Map<'_> {
+    pub fn svg(&self) -> String {
+        let epicentre = Position::new(self.parameters.latitude, self.parameters.longitude);
+        let (coasts, not_shown) = self.coasts();
+        let frame = Frame::around(
+            epicentre,
+            coasts.iter().flat_map(|(_, it)| it.lines.iter().flatten().copied()),
+        );
+        let (shading, key) = self.shading(&frame);
+        let mut svg = format!(
+            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" viewBox="0 0 {WIDTH} {HEIGHT}" font-family="DejaVu Sans, Verdana, sans-serif" font-size="13" fill="#14202b"><rect width="100%" height="100%" fill="#e6f1f7"/>{shading}<path d="{}" fill="#f1eee4" fill-rule="evenodd" stroke="#8d99a3" stroke-width="0.7"/>"##,
+            frame.land()
+        );
+        for level in [Level::Advisory, Level::Warning, Level::MajorWarning] {
+            let path: String = coasts
+                .iter()
+                .filter(|it| it.0 == level)
+                .flat_map(|it| &it.1.lines)
+                .map(|line| frame.line(line))
+                .collect();
+            for (stroke, width) in
+                [("#14202b", 5.5), (colour(level), 4.0)].into_iter().filter(|_| !path.is_empty())
+            {
+                write!(svg, r#"<path d="{path}" fill="none" stroke="{stroke}" stroke-width="{width}" stroke-linecap="round" stroke-linejoin="round"/>"#).ok();
+            }
+        }
+        svg += &towns(&frame, epicentre);
+        let (x, y) = frame.point(epicentre);
+        write!(svg, r##"<path transform="translate({x:.1} {y:.1})" d="M0-13 3-4 12-4 5 2 8 11 0 5-8 11-5 2-12-4-3-4z" fill="#fff" stroke="#14202b" stroke-width="2"/>"##).ok();
+        svg + &self.title() + &self.legend(&key, not_shown) + "</svg>\n"
+    }
+
+    /// The lines of the coasts under threat, and how many have none. A segment that the profile
+    /// does not know by name is drawn as its whole district.
+    fn coasts(&self) -> (Vec<(Level, &Coastline)>, usize) {
+        let places = &self.profile.policy.places;
+        let (mut by_name, mut by_district) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
+        for coastline in self.profile.coastlines.iter() {
+            let province = places.province_key(&coastline.province);
+            by_name.insert((province.clone(), name_key(&coastline.name)), vec![coastline]);
+            by_district
+                .entry((province, Some(places.district_key(&coastline.district))))
+                .or_default()
+                .push(coastline);
+        }
+        let (mut coasts, mut not_shown) = (Vec::new(), 0);
+        for segment in threatened(self.segments) {
+            match by_name
+                .get(&places.segment_key(segment))
+                .or_else(|| by_district.get(&places.areas_of(segment)[0]))
+            {
+                Some(found) => coasts.extend(found.iter().map(|it| (segment.level, *it))),
+                None => not_shown += 1,
+            }
+        }
+        (coasts, not_shown)
+    }
+
+    /// The field in bands, and the label of each band.
+    fn shading(&self, frame: &Frame) -> (String, Vec<String>) {
+        match (self.layer, self.field) {
+            (Layer::Times, Some(field)) => {
+                let latest = frame
+                    .values(field, &field.arrivals_minutes)
+                    .filter(|it| it.is_finite())
+                    .fold(0.0, f32::max);
+                let step = [15.0, 30.0, 60.0, 120.0]
+                    .into_iter()
+                    .find(|step| latest <= 12.0 * step)
+                    .unwrap_or(240.0);
+                let band = |minutes: f32| {
+                    minutes.is_finite().then(|| ((minutes / step) as usize).min(SHADES.len() - 1))
+                };
+                let labels = (0..SHADES.len()).map(|band| match step >= 60.0 {
+                    true => format!("{} h+", band as f32 * step / 60.0),
+                    false => format!("{} min+", band as f32 * step),
+                });
+                (frame.bands(field, &field.arrivals_minutes, band, &SHADES), labels.collect())
+            }
+            (Layer::Heights, Some(field)) => {
+                let band =
+                    |peak_m: f32| HEIGHTS_FROM_M.iter().rev().position(|from| peak_m >= *from);
+                (
+                    frame.bands(field, &field.peaks_m, band, &SHADES),
+                    HEIGHTS_FROM_M.iter().rev().map(|m| format!("{m} m+")).collect(),
+                )
+            }
+            _ => Default::default(),
+        }
+    }
+
+    fn title(&self) -> String {
+        let title = match self.layer {
+            Layer::Levels => &self.words.map.levels,
+            Layer::Times => &self.words.map.times,
+            Layer::Heights => &self.words.map.heights,
+        };
+        let (mark, ground) = if self.mode == Mode::Exercise {
+            (format!("{} · ", self.words.exercise), "#5b2c91")
+        } else {
+            (String::new(), "#14202b")
+        };
+        let Parameters { magnitude, origin_time, region, .. } = self.parameters;
+        let time = origin_time
+            .with_timezone(&self.profile.policy.time_zone)
+            .format("%F %T %Z")
+            .to_string();
+        let facts = [
+            magnitude.map(|it| format!("M{it:.1}")),
+            Some(time).filter(|_| origin_time.timestamp() != 0),
+            region.clone(),
+        ];
+        let facts = facts.into_iter().flatten().collect::<Vec<_>>().join(" · ");
+        format!(r#"<rect width="100%" height="{STRIP}" fill="{ground}"/>"#)
+            + &text(14.0, 24.0, r##"font-size="18" fill="#fff""##, &format!("{mark}{title}"))
+            + &text(14.0, 45.0, r##"fill="#fff""##, &facts)
+    }
+
+    fn legend(&self, bands: &[String], not_shown: usize) -> String {
+        let top = HEIGHT - STRIP;
+        let mut svg = format!(r##"<rect y="{top}" width="100%" height="{STRIP}" fill="#fff"/>"##);
+        let mut row = |y: f64, entries: Vec<(&str, &str)>| {
+            let mut x = 14.0;
+            for (colour, label) in entries {
+                write!(svg, r##"<rect x="{x}" y="{}" width="22" height="12" fill="{colour}" stroke="#14202b" stroke-width="0.7"/>{}"##, y - 11.0, text(x + 27.0, y, "", label)).ok();
+                x += 40.0 + 8.5 * label.chars().count() as f64;
+            }
+        };
+        row(
+            top + 22.0,
+            Level::WORST_FIRST[..3]
+                .iter()
+                .map(|level| (colour(*level), self.words.level(*level)))
+                .collect(),
+        );
+        row(top + 44.0, SHADES.into_iter().zip(bands.iter().map(String::as_str)).collect());
+        if not_shown > 0 {
+            svg += &text(
+                WIDTH - 14.0,
+                top + 22.0,
+                r#"text-anchor="end""#,
+                &format!("{not_shown} {}", self.words.map.not_shown),
+            );
+        }
+        svg + &text(
+            WIDTH - 6.0,
+            top - 6.0,
+            r##"text-anchor="end" font-size="9" fill="#55616d""##,
+            CREDIT,
+        )
+    }
+}
+
+/// A few names to find one's way by, each well clear of the others and of the epicentre.
+fn towns(frame: &Frame, epicentre: Position) -> String {
+    let (mut taken, mut svg) = (vec![frame.point(epicentre)], String::new());
+    let mut towns: Vec<_> = TOWNS
+        .iter()
+        .map(|(name, position)| (name, frame.point(*position), position.km_to(epicentre)))
+        .collect();
+    towns.retain(|(_, (x, y), _)| {
+        (10.0..WIDTH - 120.0).contains(x) && (STRIP + 20.0..HEIGHT - STRIP - 30.0).contains(y)
+    });
+    towns.sort_by(|one, other| one.2.total_cmp(&other.2));
+    for (name, (x, y), _) in towns {
+        if taken.len() <= MOST_TOWNS
+            && taken.iter().all(|other| (x - other.0).abs() > 130.0 || (y - other.1).abs() > 60.0)
+        {
+            taken.push((x, y));
+            write!(svg, r##"<circle cx="{x:.1}" cy="{y:.1}" r="2.5" stroke="#fff"/>"##).ok();
+            svg += &text(
+                x + 7.0,
+                y + 4.0,
+                r##"font-size="12" stroke="#fff" stroke-width="3" paint-order="stroke""##,
+                name,
+            );
+        }
+    }
+    svg
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{profile, segment, solution};
+
+    #[test]
+    fn a_map_marks_an_exercise_keeps_text_as_text_and_owns_up_to_what_it_lacks() {
+        let (profile, mut parameters) = (profile(), solution(8.9, 10.0).parameters);
+        parameters.region = Some("</text><script>&".into());
+        let segments = &[
+            segment("Aceh", "SIMEULUE PULAU SIMEULUE", Level::MajorWarning),
+            segment("NAD", "Atlantis", Level::Warning),
+        ];
+        let svg = Map {
+            layer: Layer::Levels,
+            mode: Mode::Exercise,
+            parameters: &parameters,
+            segments,
+            field: None,
+            profile: &profile,
+            words: &profile.words["en"],
+        }
+        .svg();
+        assert!(
+            svg.contains(">EXERCISE · Warning levels<")
+                && svg.contains(">1 more coasts")
+                && !svg.contains("<script")
+        );
+        assert!(svg.contains(r##"stroke="#d7191c""##) && !svg.contains(r##"stroke="#ff8c00""##));
+        let image =
+            ::png::Decoder::new(std::io::Cursor::new(png(&svg).unwrap())).read_info().unwrap();
+        assert_eq!(image.info().size(), (960, 720));
+    }
+}
