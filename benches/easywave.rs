@@ -34,10 +34,7 @@ fn main() -> Result<()> {
         "case          easyWave s  simulate s  times faster  memory ratio  ensemble / easyWave"
     );
     for (case, quake) in CASES {
-        let mut theirs = command(
-            &peer,
-            "-time 180 -poi_min_depth 20 -poi_search_dist 30 -propagation 0 -progress 0",
-        );
+        let mut theirs = command(&peer, "-time 180 -propagation 0 -progress 0");
         let mut ours = command(smong, "simulate --minutes 180 --out .");
         for (flag, file) in [
             ("-grid", "etopo1_2m.grd"),
@@ -47,6 +44,8 @@ fn main() -> Result<()> {
             theirs.arg(flag).arg(wave.join(file));
             ours.arg(format!("-{flag}")).arg(wave.join(file));
         }
+        // After -poi, or easyWave takes the first of these for it.
+        theirs.args(["-poi_min_depth", "20", "-poi_search_dist", "30"]);
         let [y, x, depth, magnitude] = quake;
         let ensemble = command(
             smong,

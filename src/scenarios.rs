@@ -32,9 +32,9 @@ pub struct Scenarios {
 /// Each magnitude at each point of a lattice that has had a thrust near it.
 pub fn catalogue(bounds: Bounds, spacing_degrees: f64, magnitudes: &[f64]) -> Vec<Quake> {
     let index = |degrees: f64| (degrees / spacing_degrees).round() as i32;
-    let thrusts = THRUSTS.iter().filter(|(position, _)| bounds.contains(*position));
+
     let points: BTreeSet<(i32, i32)> =
-        thrusts.map(|(it, _)| (index(it.latitude), index(it.longitude))).collect();
+        THRUSTS.iter().map(|(it, _)| (index(it.latitude), index(it.longitude))).collect();
     let quake = |(north, east): (i32, i32), magnitude: f64| {
         let (latitude, longitude) =
             (f64::from(north) * spacing_degrees, unwrapped(f64::from(east) * spacing_degrees, 0.0));
@@ -43,6 +43,7 @@ pub fn catalogue(bounds: Bounds, spacing_degrees: f64, magnitudes: &[f64]) -> Ve
     points
         .into_iter()
         .flat_map(|point| magnitudes.iter().map(move |magnitude| quake(point, *magnitude)))
+        .filter(|it| bounds.contains(it.epicentre()))
         .collect()
 }
 

@@ -12,7 +12,7 @@ use crate::domain::invalid::Invalid;
 use crate::domain::policy::Outcome;
 use crate::domain::solution::{Mechanism, Setting, Solution};
 use crate::domain::{Mode, Timestamp, wire_name};
-use crate::forecast::assessment::{Circumstances, last_wave_minutes, level};
+use crate::forecast::assessment::{Circumstances, centimetres, last_wave_minutes, level};
 use crate::forecast::geography;
 use crate::forecast::model::{Forecast, Model, VERSION};
 use crate::forecast::run::Impact;
@@ -185,7 +185,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .map(|it| it.name);
     if let unseen @ [first, ..] = &unseen.collect::<Vec<_>>()[..] {
         eprintln!(
-            "smong: there is no forecast for {} places, such as {first}: the grid has no water near them",
+            "smong: places inland or outside the grid have no forecast: {first} ({} in all)",
             unseen.len()
         );
     }
@@ -237,8 +237,8 @@ impl Answer<'_> {
                 );
                 say(format!(
                     "{level:<14} {:>10} {:>7} {:>8}  {}{province}",
-                    figure(place.height_m, 2),
-                    figure(place.best_height_m, 2),
+                    figure(place.height_m.map(centimetres), 2),
+                    figure(place.best_height_m.map(centimetres), 2),
                     figure(place.eta_minutes, 0),
                     place.name
                 ));

@@ -28,6 +28,7 @@ use serde::de::DeserializeOwned;
 
 use crate::domain::access::Agent;
 use crate::domain::invalid::Invalid;
+use crate::intake::encoding::is_guessed;
 
 /// A tsunami warning centre in one binary.
 #[derive(Parser)]
@@ -109,9 +110,12 @@ fn say_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
 
 /// Any fault is given with the file's name.
 fn read_file<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Result<T, Invalid>) -> anyhow::Result<T> {
-    let parsed =
-        std::fs::read(path).map_err(anyhow::Error::from).and_then(|bytes| Ok(parse(&bytes)?));
-    parsed.with_context(|| path.display().to_string())
+    let bytes = std::fs::read(path).with_context(|| path.display().to_string())?;
+    let parsed = parse(&bytes).with_context(|| path.display().to_string())?;
+    if !bytes.contains(&0) && is_guessed(&bytes) {
+        eprintln!("smong: {} is not UTF-8, so its names are read as Windows-1252", path.display());
+    }
+    Ok(parsed)
 }
 
 /// Reads a value such as `duty_officer` by the name that the API gives it.

@@ -54,7 +54,7 @@ pub async fn run(Command::Build { location, spacing, magnitudes, bounds }: Comma
     );
     ensure!(
         !all.is_empty(),
-        "--bounds: no thrust is on record there; the order is west, east, south, north"
+        "--bounds: it holds no point of the lattice with a thrust on record; the order is west, east, south, north"
     );
 
     create_folder(&config.data_dir)?;

@@ -57,19 +57,11 @@ pub fn run(Command::Import { file, profile: folder }: Command) -> Result<()> {
     write().with_context(|| path.display().to_string())?;
     say(format!("Wrote {} segments to {}.", features.len(), path.display()));
     if !left_out.is_empty() {
-        say(format!(
-            "{} have no geometry, and are left out: {}.",
-            left_out.len(),
-            left_out.join("; ")
-        ));
+        say(format!("Left out, with no geometry ({}): {}.", left_out.len(), left_out.join("; ")));
     }
     let dry: Vec<&str> = model.without_water().iter().map(|it| &*it.name).collect();
     if !dry.is_empty() {
-        say(format!(
-            "{} have no sea near them, and will never be warned: {}.",
-            dry.len(),
-            dry.join("; ")
-        ));
+        say(format!("Never to be warned, with no sea near ({}): {}.", dry.len(), dry.join("; ")));
     }
     Ok(())
 }

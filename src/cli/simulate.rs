@@ -47,7 +47,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
                 it.height_m
             )?,
             None => eprintln!(
-                "smong: {} is left out: the grid has no water {POINT_DEPTH_M} m deep within {POINT_REACH_KM} km of it",
+                "smong: {} is left out: it is outside the grid, or over {POINT_REACH_KM} km from water {POINT_DEPTH_M} m deep",
                 point.name
             ),
         }

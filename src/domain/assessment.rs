@@ -75,6 +75,8 @@ pub struct Provenance {
     pub scenario: Option<Quake>,
     /// The numbers of the observations that raised it.
     pub corrected_by: Vec<u32>,
+    /// Those of the waves that it could not weigh, for want of a place or a height.
+    pub unplaced: Vec<u32>,
     /// The source is too far away for any coast to feel it.
     pub distant: bool,
 }

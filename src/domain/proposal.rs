@@ -59,6 +59,8 @@ pub enum Flag {
     LowersLevels,
     /// An observed wave is higher than any coast's level allows for.
     WaveAboveLevels,
+    /// A wave has been seen that the levels do not take into account.
+    WaveNotInLevels,
     NoArrivalTimes,
     /// The profile does not know a province that it names, so every institution must confirm.
     UnknownProvince,

@@ -1,5 +1,6 @@
 //! Where a coast is read off the grid, and how a wave grows between there and the shore.
 
+use super::geography::land::{has_shore_within, is_land};
 use super::grid::{Grid, LEAST_DEPTH_M, Node};
 
 use super::sphere::Position;
@@ -14,6 +15,8 @@ pub struct Coastline {
 }
 
 const SAMPLE_EVERY_KM: f64 = 10.0;
+/// A place further inland than this has no forecast.
+const SHORE_KM: f64 = 20.0;
 /// The head of a long bay can be this far from the nearest water on the grid.
 const FARTHEST_WATER_KM: f64 = 80.0;
 
@@ -30,8 +33,15 @@ impl Coastline {
         })
     }
 
+    /// Its nearest point, and the distance to it.
+    pub fn nearest_to(&self, position: Position) -> Option<(Position, f64)> {
+        self.points()
+            .map(|point| (point, point.km_to(position)))
+            .min_by(|one, other| one.1.total_cmp(&other.1))
+    }
+
     pub fn km_to(&self, position: Position) -> f64 {
-        self.points().map(|point| point.km_to(position)).fold(f64::INFINITY, f64::min)
+        self.nearest_to(position).map_or(f64::INFINITY, |(_, km)| km)
     }
 
     /// None where the grid has no water near it.
@@ -45,9 +55,11 @@ impl Coastline {
 }
 
 pub fn offshore(shore: Position, grid: &Grid) -> Option<Node> {
+    let within = |km| grid.nearest_water(shore, LEAST_DEPTH_M, km);
     // The short search is far cheaper, and nearly always enough.
-    let reaches_km = [2.0 * grid.lattice.step_km(), FARTHEST_WATER_KM];
-    reaches_km.into_iter().find_map(|km| grid.nearest_water(shore, LEAST_DEPTH_M, km))
+    within(SHORE_KM).or_else(|| {
+        within(FARTHEST_WATER_KM).filter(|_| !is_land(shore) || has_shore_within(shore, SHORE_KM))
+    })
 }
 
 /// Green's law, from this depth to the least that the model has, where it is taken to stop

@@ -4,6 +4,7 @@
 
 pub mod assessment;
 pub mod coast;
+mod correction;
 pub mod ensemble;
 pub mod geography;
 pub mod grid;

@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use super::coast::{Coastline, offshore};
 use super::ensemble::{Member, rupture_size_km};
 use super::grid::{Grid, Node};
-use super::run::{Field, Impact, impact, run_members};
+use super::run::{Field, Impact, impacts_at};
 use super::sphere::{Bounds, Position, unwrapped};
 use super::wave::Cancelled;
 use super::window::{self, HIGHEST_LATITUDE};
@@ -94,6 +94,7 @@ impl Model {
         self.coastlines.iter().map(|it| it.km_to(position)).fold(f64::INFINITY, f64::min)
     }
 
+    /// The coasts' figures are the same whatever points are asked for.
     pub fn run(
         &self,
         quake: Quake,
@@ -104,45 +105,46 @@ impl Model {
         if epicentre.latitude.abs() > HIGHEST_LATITUDE {
             return Err(ForecastError::Polar);
         }
-        let bundled;
-        let grid = match self.own_grid.as_ref().filter(|it| it.lattice.bounds().contains(epicentre))
-        {
-            Some(own) => own,
-            None => {
-                let reference = self.bounds.centre().longitude;
-                let wanted = points.iter().fold(self.bounds, |it, point| {
-                    it.including(Position::new(
-                        point.latitude,
-                        unwrapped(point.longitude, reference),
-                    ))
-                });
-                bundled = window::grid_for(epicentre, rupture_size_km(quake.magnitude).0, wanted);
-                &bundled
-            }
+        let bundled = |bounds| {
+            Cow::Owned(window::grid_for(epicentre, rupture_size_km(quake.magnitude).0, bounds))
         };
+        let own = self.own_grid.as_ref().filter(|it| it.lattice.bounds().contains(epicentre));
+        let grid: Cow<Grid> = own.map_or_else(|| bundled(self.bounds), Cow::Borrowed);
         let mut places: Vec<Vec<Node>> =
-            self.coastlines.par_iter().map(|it| it.nodes(grid)).collect();
-        places.extend(points.iter().map(|point| Vec::from_iter(offshore(*point, grid))));
-        let farthest_km = points
-            .iter()
-            .map(|point| point.km_to(epicentre) - 2000.0)
-            .fold(self.km_to_coast(epicentre), f64::max);
-
+            self.coastlines.par_iter().map(|it| it.nodes(&grid)).collect();
+        places.extend(points.iter().map(|point| Vec::from_iter(offshore(*point, &grid))));
         let members = quake.members();
-        let (outcomes, field) = run_members(
-            grid,
-            &members,
-            &places.concat(),
-            window::hours_to_follow(farthest_km, quake.magnitude),
-            cancel,
-        )?;
-        let mut read = 0;
-        let mut coasts: Vec<Option<Impact>> = Vec::new();
-        for nodes in &places {
-            coasts.push((!nodes.is_empty()).then(|| impact(&outcomes, read..read + nodes.len())));
-            read += nodes.len();
+        let hours = window::hours_to_follow(self.km_to_coast(epicentre), quake.magnitude);
+        let (mut coasts, field) = impacts_at(&places, &grid, &members, hours, cancel)?;
+        let mut at_points = coasts.split_off(self.coastlines.len());
+
+        // Points across an ocean get a run of their own, which is longer and coarser.
+        let is_beyond =
+            |index: &usize| own.is_none() && !self.bounds.widened(1.0).contains(points[*index]);
+        let beyond: Vec<usize> = (0..points.len()).filter(is_beyond).collect();
+        let nearby = |index: &usize| {
+            Position::new(
+                points[*index].latitude,
+                unwrapped(points[*index].longitude, epicentre.longitude),
+            )
+        };
+        if let Some(bounds) = Bounds::around(beyond.iter().map(nearby)) {
+            let grid = bundled(bounds.including(epicentre));
+            let places: Vec<_> = beyond
+                .iter()
+                .map(|index| Vec::from_iter(offshore(points[*index], &grid)))
+                .collect();
+            let farthest_km =
+                beyond.iter().map(|index| points[*index].km_to(epicentre)).fold(0.0, f64::max);
+            let (far, _) = impacts_at(
+                &places,
+                &grid,
+                &members,
+                window::hours_to_follow(farthest_km, quake.magnitude),
+                cancel,
+            )?;
+            beyond.into_iter().zip(far).for_each(|(index, impact)| at_points[index] = impact);
         }
-        let points = coasts.split_off(self.coastlines.len());
-        Ok(Forecast { quake, members, coasts, points, field })
+        Ok(Forecast { quake, members, coasts, points: at_points, field })
     }
 }

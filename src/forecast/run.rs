@@ -38,7 +38,7 @@ pub struct Field {
 }
 
 /// One member's run, at the nodes that the coasts are read from.
-pub struct Outcome {
+struct Outcome {
     weight: f64,
     readings: Vec<Reading>,
 }
@@ -51,7 +51,24 @@ struct Reading {
     last_minute: f32,
 }
 
-pub fn run_members(
+/// Each place is the nodes that it is read from. One with none has no impact.
+pub fn impacts_at(
+    places: &[Vec<Node>],
+    grid: &Grid,
+    members: &[Member],
+    hours: f64,
+    cancel: &AtomicBool,
+) -> Result<(Vec<Option<Impact>>, Field), Cancelled> {
+    let (outcomes, field) = run_members(grid, members, &places.concat(), hours, cancel)?;
+    let mut end = 0;
+    let of_place = |nodes: &Vec<Node>| {
+        end += nodes.len();
+        (!nodes.is_empty()).then(|| impact(&outcomes, end - nodes.len()..end))
+    };
+    Ok((places.iter().map(of_place).collect(), field))
+}
+
+fn run_members(
     grid: &Grid,
     members: &[Member],
     nodes: &[Node],
@@ -117,7 +134,7 @@ pub fn run_members(
 }
 
 /// What the members together make of the coast with these nodes.
-pub fn impact(outcomes: &[Outcome], nodes: Range<usize>) -> Impact {
+fn impact(outcomes: &[Outcome], nodes: Range<usize>) -> Impact {
     // The upper quartile: a single node in a narrow corner of the grid rings, and a coast does not.
     let typical = |outcome: &Outcome| {
         let mut readings = outcome.readings[nodes.clone()].to_vec();
@@ -145,10 +162,13 @@ pub fn impact(outcomes: &[Outcome], nodes: Range<usize>) -> Impact {
         firsts[(firsts.len() - 1) / 2].min(earliest + LATEST_AFTER_EARLIEST_MINUTES)
     });
 
+    let cautious_m = f64::from(readings.iter().map(|it| it.peak_m).fold(0.0, f32::max));
+    // Rounding must not make a threat of a wave that never arrived as one.
+    let ceiling_m = if arrival.is_some() { f64::INFINITY } else { THREAT_M - 0.001 };
     let rounded = |value: f64, parts: f64| (value * parts).round() / parts;
     Impact {
-        best_m: rounded(best_m, 1000.0),
-        cautious_m: rounded(readings.iter().map(|it| it.peak_m).fold(0.0, f32::max).into(), 1000.0),
+        best_m: rounded(best_m.min(ceiling_m), 1000.0),
+        cautious_m: rounded(cautious_m.min(ceiling_m), 1000.0),
         arrival_minutes: arrival.map(|minute| rounded(minute.into(), 10.0)),
         last_minutes: arrival
             .map(|minute| rounded(readings[0].last_minute.max(minute).into(), 10.0)),

@@ -19,7 +19,9 @@ pub fn grid_for(source: Position, rupture_km: f64, coasts: Bounds) -> Grid {
     let centre = coasts.centre();
     let source = Position::new(source.latitude, unwrapped(source.longitude, centre.longitude));
     let near = coasts.widened(COAST_MARGIN_DEGREES);
-    let bounds = if (source.longitude - centre.longitude).abs() > FAR_SIDE_DEGREES {
+    let bounds = if (source.longitude - centre.longitude).abs().max(coasts.east - coasts.west)
+        > FAR_SIDE_DEGREES
+    {
         // The grid does not wrap, so it is cut where the wave has no way through: along Africa,
         // or for an Atlantic source along the Americas.
         let is_atlantic = (-65.0..20.0).contains(&unwrapped(source.longitude, 0.0));
@@ -42,8 +44,9 @@ pub fn grid_for(source: Position, rupture_km: f64, coasts: Bounds) -> Grid {
     relief::window(bounds, ((nodes / MOST_NODES).sqrt().ceil() as usize).min(3)).without_ponds()
 }
 
-/// Four hours after the wave reaches the nearest coast at M7, and eight from M8.5, when it is
-/// still a threat at the far end of the country.
+/// Four hours at M7, and four more for each unit of magnitude: a great wave is still a threat when
+/// it has crept through the shallow seas. A distant one is followed for eight at most once here.
 pub fn hours_to_follow(km_to_coast: f64, magnitude: f64) -> f64 {
-    km_to_coast / WAVE_KM_PER_HOUR + (4.0 + (magnitude - 7.0) * 8.0 / 3.0).clamp(4.0, 8.0)
+    let travel = km_to_coast / WAVE_KM_PER_HOUR;
+    travel + (4.0 * (magnitude - 6.0)).clamp(4.0, (14.0 - travel).max(8.0))
 }

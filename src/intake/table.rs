@@ -70,8 +70,10 @@ pub fn read<T>(
             start + body.bytes().skip(start).take_while(|byte| b"\r\n".contains(byte)).count();
         line += body.as_bytes()[counted..start].iter().filter(|byte| **byte == b'\n').count();
         counted = start;
+        let is_comment = cells.get(0).is_some_and(|it| it.starts_with('#'))
+            && cells.iter().all(|it| number(it).is_none());
         if cells.iter().all(str::is_empty)
-            || cells.get(0).is_some_and(|it| it.starts_with('#'))
+            || is_comment
             || cells.iter().map(heading).eq(headings.iter().cloned())
         {
             continue;
@@ -137,6 +139,11 @@ mod tests {
         assert_eq!(clean, [("Padang, Teluk Bayur".into(), Position::new(-1.0, 100.37))]);
         let saved = "\u{feff}Stasiun pasang surut;;\r\n\r\nBujur (°);Nama; LAT \r\n100,37;Padang, Teluk Bayur;−1\r\n;;\r\n";
         assert_eq!(points(saved), Ok(clean));
+    }
+
+    #[test]
+    fn a_comment_is_passed_over_and_a_name_that_looks_like_one_is_not() {
+        assert_eq!(points("name,lat,lon\n# checked, twice\n#1 pier,1,2").unwrap()[0].0, "#1 pier");
     }
 
     #[test]

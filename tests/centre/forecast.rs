@@ -242,3 +242,25 @@ fn an_exercise_without_levels_of_its_own_gets_the_forecasts_on_imported_segments
         );
     }
 }
+
+#[test]
+fn points_never_change_the_coasts_figures_and_one_inland_has_none() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(
+        &file,
+        "name,latitude,longitude\nCilacap,-7.75,109\nBandung,-6.9,107.6\nExmouth,-21.9,114.15",
+    )
+    .unwrap();
+    let quake = [-9.28, 107.42, 20.0, 8.2];
+    let answer = forecast(quake, &["--points", file.path().to_str().unwrap()]);
+    assert_eq!(answer["segments"], forecast(quake, &[])["segments"]);
+    let [cilacap, bandung, exmouth] =
+        [0, 1, 2].map(|index| answer["points"][index]["eta_minutes"].as_f64());
+    assert!(
+        cilacap.is_some() && cilacap < Some(60.0) && exmouth > Some(100.0) && bandung.is_none(),
+        "{}",
+        answer["points"]
+    );
+    let segments = answer["segments"].as_array().unwrap();
+    assert!(segments.iter().all(|it| (it["level"] == "no_threat") == it["eta_minutes"].is_null()));
+}

@@ -230,10 +230,7 @@ fn a_real_file_of_district_coastlines_imports() {
         profile,
     ])
     .unwrap();
-    assert!(
-        said.starts_with("Wrote 339 segments") && said.contains("26 have no geometry"),
-        "{said}"
-    );
+    assert!(said.starts_with("Wrote 339 segments") && said.contains("no geometry (26)"), "{said}");
     let worst = &forecast([2.4, 95.5, 25.0, 8.0], &["--profile", profile])["segments"][0];
     assert_eq!([&worst["name"], &worst["province"]], ["KABUPATEN SIMEULUE", "NAD"]);
 }

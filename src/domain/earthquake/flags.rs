@@ -37,6 +37,7 @@ impl Earthquake {
             (Flag::LevelsFromEarlierSolution, warns && outdated),
             (Flag::LowersLevels, warns && self.lowers(segments, policy)),
             (Flag::WaveAboveLevels, warns && assessed.is_some() && observed > assessed_level),
+            (Flag::WaveNotInLevels, warns && self.overlooks_a_wave(proposal, policy)),
             (
                 Flag::NoArrivalTimes,
                 proposal.kind == Kind::Warning2 && arrivals(segments).next().is_none(),
@@ -51,6 +52,23 @@ impl Earthquake {
         .into_iter()
         .filter_map(|(flag, raised)| raised.then_some(flag))
         .collect()
+    }
+
+    /// One that calls for more than an Advisory, or may: a forecast could not place it, or the
+    /// levels were given before it was seen.
+    fn overlooks_a_wave(&self, proposal: &Proposal, policy: &Policy) -> bool {
+        let Some(record) = self.current_assessment() else { return false };
+        let is_overlooked = |number: &&u32| match &record.assessment.forecast {
+            Some(forecast) => forecast.unplaced.contains(number),
+            None => **number > record.observations_known,
+        };
+        let mut overlooked = proposal
+            .observations
+            .iter()
+            .filter(is_overlooked)
+            .filter_map(|it| self.observation(*it));
+        overlooked
+            .any(|wave| wave.height_m.is_none_or(|m| policy.levels.level(m) > Level::Advisory))
     }
 
     fn lowers(&self, segments: &[Segment], policy: &Policy) -> bool {

@@ -59,6 +59,7 @@ mod tests {
             inputs,
             scenario: None,
             corrected_by: Vec::new(),
+            unplaced: Vec::new(),
             distant,
         });
         assessment.segments.clear();

@@ -143,7 +143,7 @@ fn a_proposal_for_an_earthquake_since_deleted_is_flagged() {
 }
 
 #[test]
-fn a_wave_above_every_level_is_flagged() {
+fn a_wave_that_the_levels_do_not_allow_for_is_flagged() {
     let day = major_quake().given(levels(Level::Advisory, None)).released().at("10:10");
     let flags = |height_m| {
         day.clone()
@@ -152,5 +152,10 @@ fn a_wave_above_every_level_is_flagged() {
             .flags
             .clone()
     };
-    assert_eq!((flags(0.3), flags(6.0)), (vec![], vec![Flag::WaveAboveLevels]));
+    assert_eq!(
+        (flags(0.3), flags(6.0)),
+        (vec![], vec![Flag::WaveAboveLevels, Flag::WaveNotInLevels])
+    );
+    let elsewhere = warned().at("10:10").given(Command::Observe(wave("Bitung", "10:04", 2.5)));
+    assert_eq!(elsewhere.proposal().flags, [Flag::WaveNotInLevels]);
 }

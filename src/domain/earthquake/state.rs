@@ -74,6 +74,8 @@ pub struct AssessmentRecord {
     pub recorded_at: Timestamp,
     /// The solution it was made for.
     pub solution: u32,
+    /// How many observations had been recorded by then.
+    pub observations_known: u32,
     #[serde(flatten)]
     pub assessment: Arc<Assessment>,
 }
@@ -132,7 +134,14 @@ impl Earthquake {
                 }
             }
             EarthquakeEvent::ThreatAssessed { number, solution, assessment } => {
-                let record = AssessmentRecord { number, recorded_at: at, solution, assessment };
+                let observations_known = count(&self.observations);
+                let record = AssessmentRecord {
+                    number,
+                    recorded_at: at,
+                    solution,
+                    observations_known,
+                    assessment,
+                };
                 self.assessments.push(record);
             }
             EarthquakeEvent::ObservationRecorded { observation, .. } => {

@@ -73,7 +73,8 @@ mod tests {
         })
         .unwrap();
         println!("near misses, website only, other information, warnings: {counts:?}");
-        assert_eq!(counts.iter().sum::<usize>(), 27_714);
+        // Sixteen are from M7 and at most 100 km deep, and one of those is in the middle of Papua.
+        assert_eq!((counts.iter().sum::<usize>(), counts[Outcome::Warning as usize]), (27_714, 15));
     }
 
     #[test]

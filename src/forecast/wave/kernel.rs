@@ -53,13 +53,15 @@ pub struct Stencil<'a> {
 pub fn advance(level: &mut [f32], stencil: &Stencil, spans: &[Range<usize>]) {
     for span in spans {
         let count = span.len() / LANES;
-        let blocks = |row, start| blocks_of(row, start, count);
-        let [left, here, right] =
-            [span.start - 1, span.start, span.start + 1].map(|start| blocks(stencil.here, start));
-        let [below, above, south, north, east] =
-            [stencil.below, stencil.above, stencil.south, stencil.north, stencil.east]
-                .map(|row| blocks(row, span.start));
-        let west = blocks(stencil.east, span.start - 1);
+        let (start, blocks) = (span.start, |row, start| blocks_of(row, start, count));
+        let (left, here, right) = (
+            blocks(stencil.here, start - 1),
+            blocks(stencil.here, start),
+            blocks(stencil.here, start + 1),
+        );
+        let (below, above) = (blocks(stencil.below, start), blocks(stencil.above, start));
+        let (south, north) = (blocks(stencil.south, start), blocks(stencil.north, start));
+        let (west, east) = (blocks(stencil.east, start - 1), blocks(stencil.east, start));
         let level = &mut level[span.clone()].as_chunks_mut::<LANES>().0[..count];
         for block in 0..count {
             let mut next = level[block];

@@ -87,16 +87,25 @@ impl<'a, W: Watch> Band<'a, W> {
             east: &basin.east[of_basin(row)],
             secant: basin.rows[row].secant,
         };
-        let (level, outlets) = (&mut next[of_band(row)], &basin.rows[row].outlets);
+        let (level, spans) = (&mut next[of_band(row)], &spans[row]);
+        let (start, end) = (spans[0].start, spans[spans.len() - 1].end);
+        let outlets = || {
+            basin.rows[row]
+                .outlets
+                .iter()
+                .filter(|(column, _)| (start..end).contains(&(LANES + column)))
+        };
         earlier.clear();
-        earlier.extend(outlets.iter().map(|(column, _)| level[LANES + column]));
-        advance(level, &stencil, &spans[row]);
+        earlier.extend(outlets().map(|(column, _)| level[LANES + column]));
+        advance(level, &stencil, spans);
         // The outflow, centred in time, which is stable however strong it is.
-        for ((column, outflow), earlier) in outlets.iter().zip(earlier) {
+        for ((column, outflow), earlier) in outlets().zip(earlier) {
             level[LANES + column] = (level[LANES + column] + outflow * *earlier) / (1.0 + outflow);
         }
-        mirror_ends(level, columns);
-        self.watchers[row - self.first_row].see(level, &spans[row], step + 1);
+        if start == LANES || end >= LANES + columns {
+            mirror_ends(level, columns);
+        }
+        self.watchers[row - self.first_row].see(level, spans, step + 1);
     }
 }
 

@@ -90,21 +90,17 @@ fn note(
     lasts: &mut [f32],
     step: f32,
 ) {
-    let [level, thresholds] = [level, thresholds].map(|row| row.as_chunks::<LANES>().0);
-    let [peaks, firsts, lasts] = [peaks, firsts, lasts].map(|row| row.as_chunks_mut::<LANES>().0);
-    for ((((level, thresholds), peaks), firsts), lasts) in
-        level.iter().zip(thresholds).zip(peaks).zip(firsts).zip(lasts)
-    {
-        let counts = |lane: usize| level[lane] >= thresholds[lane];
-        *peaks =
-            std::array::from_fn(
-                |lane| if level[lane] > peaks[lane] { level[lane] } else { peaks[lane] },
-            );
-        *firsts = std::array::from_fn(|lane| {
-            if counts(lane) & (step < firsts[lane]) { step } else { firsts[lane] }
-        });
-        *lasts = std::array::from_fn(|lane| {
-            if counts(lane) & (2.0 * level[lane] >= peaks[lane]) { step } else { lasts[lane] }
-        });
+    let count = level.len();
+    let (thresholds, peaks, firsts, lasts) =
+        (&thresholds[..count], &mut peaks[..count], &mut firsts[..count], &mut lasts[..count]);
+    // With no branch and every value stored, so that it compiles to vector instructions.
+    for at in 0..count {
+        let (h, peak, first, last) = (level[at], peaks[at], firsts[at], lasts[at]);
+        let (as_first, as_last) =
+            if h >= thresholds[at] { (step, step) } else { (f32::INFINITY, 0.0) };
+        let if_high = if 2.0 * h >= peak { as_last } else { 0.0 };
+        peaks[at] = h.max(peak);
+        firsts[at] = first.min(as_first);
+        lasts[at] = last.max(if_high);
     }
 }

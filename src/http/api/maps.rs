@@ -10,6 +10,7 @@ use uuid::Uuid;
 
 use super::earthquakes::load;
 use crate::actors::{Centre, MapError};
+use crate::domain::earthquake::Phase;
 use crate::domain::invalid::Invalid;
 use crate::http::caller::{Caller, FOLLOW};
 use crate::http::problem::{Problem, Reply};
@@ -81,7 +82,12 @@ async fn get_earthquake_map(
     let (asked, earthquake) =
         (Asked::of(&path.1, &request, &centre)?, load(&centre, path.0, None).await?);
     let solution = &earthquake.current().ok_or_else(|| Problem::no_such("earthquake"))?.solution;
-    let segments = earthquake.current_assessment().map_or(&[][..], |it| &it.assessment.segments);
+    let is_proposed = earthquake.newest_open_proposal().is_some_and(|it| it.proposal.kind.warns());
+    let is_over = matches!(earthquake.phase, Phase::Ended | Phase::Retracted) && !is_proposed;
+    let segments = earthquake
+        .current_assessment()
+        .filter(|_| !is_over)
+        .map_or(&[][..], |it| &it.assessment.segments);
     asked
         .reply(
             centre

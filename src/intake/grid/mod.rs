@@ -7,6 +7,7 @@ mod text;
 
 use super::encoding::decode;
 use crate::domain::invalid::Invalid;
+use crate::forecast::geography::relief;
 use crate::forecast::grid::{Grid, Lattice, as_modelled};
 
 /// Indonesia at 30″ has 23 million.
@@ -79,7 +80,13 @@ fn assemble(lattice: Lattice, mut elevations_m: Vec<f32>) -> Result<Grid, Invali
         )));
     }
     elevations_m.iter_mut().for_each(|z| *z = as_modelled(-*z));
-    Ok(Grid { lattice, depths_m: elevations_m })
+    let grid = Grid { lattice, depths_m: elevations_m };
+    if relief::is_inverse_of(&grid) {
+        return Err(fault(
+            "it has sea where there is land, and land where there is sea; depths must be negative",
+        ));
+    }
+    Ok(grid)
 }
 
 /// Surfer 6: two counts, six ranges, then the rows. Its blank, 1.7e38, is land as it stands.

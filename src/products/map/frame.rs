@@ -93,11 +93,8 @@ impl Frame {
         })
     }
 
-    pub fn values<'a>(&'a self, field: &'a Field, values: &'a [f32]) -> impl Iterator<Item = f32> {
-        self.rows(field, values).flatten().map(|(_, value)| value)
-    }
-
-    /// One path for each band, made of a rectangle for each run of nodes in it.
+    /// One path for each band, made of a rectangle for each run of nodes in it. The sea beyond
+    /// the field is grey, so that it does not pass for calm.
     pub fn bands(
         &self,
         field: &Field,
@@ -126,10 +123,23 @@ impl Frame {
             }
         }
         let used = paths.iter().zip(colours).filter(|(data, _)| !data.is_empty());
-        used.map(|(data, colour)| {
-            format!(r#"<path d="{data}" fill="{colour}" shape-rendering="crispEdges"/>"#)
+        let bounds = field.lattice.bounds();
+        let (middle, _) = self.point(bounds.centre());
+        let (half, [top, bottom]) = (
+            (bounds.east - bounds.west) / 2.0 * self.scale.0,
+            [bounds.north, bounds.south].map(|it| self.place(Position::new(it, 0.0)).1),
+        );
+        let [left, right] = if bounds.east - bounds.west > 350.0 {
+            [0.0, WIDTH]
+        } else {
+            [middle - half, middle + half]
+        };
+        let beyond = format!(
+            r##"<path d="M0 0H{WIDTH}V{HEIGHT}H0zM{left:.0} {top:.0}H{right:.0}V{bottom:.0}H{left:.0}z" fill="#cfd4d8" fill-rule="evenodd"/>"##
+        );
+        used.fold(beyond, |svg, (data, colour)| {
+            format!(r#"{svg}<path d="{data}" fill="{colour}" shape-rendering="crispEdges"/>"#)
         })
-        .collect()
     }
 }
 

@@ -24,7 +24,7 @@ const STRIP: f64 = 56.0;
 const HEIGHTS_FROM_M: [f32; 7] = [0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0];
 /// From the most pressing to the least. No red, orange or yellow: those are the levels'.
 const SHADES: [&str; 7] =
-    ["#2d1160", "#45308c", "#4f58ad", "#5482c4", "#6ca6d3", "#93c4e0", "#bbdcec"];
+    ["#2d1160", "#45308c", "#4f58ad", "#5482c4", "#62a0d0", "#7dbbdb", "#a3d3e3"];
 const MOST_TOWNS: usize = 14;
 const CREDIT: &str = "ETOPO1 (NOAA), Natural Earth, GeoNames (CC BY), idn-area (ODbL)";
 
@@ -97,7 +97,7 @@ impl Map<'_> {
                 write!(svg, r#"<path d="{path}" fill="none" stroke="{stroke}" stroke-width="{width}" stroke-linecap="round" stroke-linejoin="round"/>"#).ok();
             }
         }
-        svg += &towns(&frame, epicentre);
+        svg += &towns(&frame, epicentre, &coasts);
         let (x, y) = frame.point(epicentre);
         write!(svg, r##"<path transform="translate({x:.1} {y:.1})" d="M0-13 3-4 12-4 5 2 8 11 0 5-8 11-5 2-12-4-3-4z" fill="#fff" stroke="#14202b" stroke-width="2"/>"##).ok();
         svg + &self.title() + &self.legend(&key, not_shown) + "</svg>\n"
@@ -133,20 +133,20 @@ impl Map<'_> {
     fn shading(&self, frame: &Frame) -> (String, Vec<String>) {
         match (self.layer, self.field) {
             (Layer::Times, Some(field)) => {
-                let latest = frame
-                    .values(field, &field.arrivals_minutes)
-                    .filter(|it| it.is_finite())
-                    .fold(0.0, f32::max);
-                let step = [15.0, 30.0, 60.0, 120.0]
-                    .into_iter()
-                    .find(|step| latest <= 12.0 * step)
-                    .unwrap_or(240.0);
-                let band = |minutes: f32| {
-                    minutes.is_finite().then(|| ((minutes / step) as usize).min(SHADES.len() - 1))
+                let first_due = threatened(self.segments).filter_map(|it| it.eta).min();
+                let hours_to_coast =
+                    first_due.map_or(0, |due| (due - self.parameters.origin_time).num_hours());
+                let from_minutes = match hours_to_coast {
+                    ..2 => [0, 10, 20, 30, 60, 120, 240],
+                    hours => [0, 1, 2, 3, 4, 5, 6].map(|band| band * 60 * (hours / 5 + 1)),
                 };
-                let labels = (0..SHADES.len()).map(|band| match step >= 60.0 {
-                    true => format!("{} h+", band as f32 * step / 60.0),
-                    false => format!("{} min+", band as f32 * step),
+                let band = |minutes: f32| {
+                    from_minutes
+                        .iter()
+                        .rposition(|from| minutes.is_finite() && minutes >= *from as f32)
+                };
+                let labels = from_minutes.iter().map(|it| {
+                    if *it < 60 { format!("{it} min+") } else { format!("{} h+", it / 60) }
                 });
                 (frame.bands(field, &field.arrivals_minutes, band, &SHADES), labels.collect())
             }
@@ -196,7 +196,7 @@ impl Map<'_> {
             let mut x = 14.0;
             for (colour, label) in entries {
                 write!(svg, r##"<rect x="{x}" y="{}" width="22" height="12" fill="{colour}" stroke="#14202b" stroke-width="0.7"/>{}"##, y - 11.0, text(x + 27.0, y, "", label)).ok();
-                x += 40.0 + 8.5 * label.chars().count() as f64;
+                x += 42.0 + 9.0 * label.chars().count() as f64;
             }
         };
         row(
@@ -218,14 +218,15 @@ impl Map<'_> {
         svg + &text(
             WIDTH - 6.0,
             top - 6.0,
-            r##"text-anchor="end" font-size="9" fill="#55616d""##,
+            r##"text-anchor="end" font-size="9" stroke="#fff" stroke-width="2.5" paint-order="stroke""##,
             CREDIT,
         )
     }
 }
 
-/// A few names to find one's way by, each well clear of the others and of the epicentre.
-fn towns(frame: &Frame, epicentre: Position) -> String {
+/// A few names to find one's way by, each well clear of the others and of the epicentre. Cities
+/// under threat come first.
+fn towns(frame: &Frame, epicentre: Position, coasts: &[(Level, &Coastline)]) -> String {
     let (mut taken, mut svg) = (vec![frame.point(epicentre)], String::new());
     let mut towns: Vec<_> = TOWNS
         .iter()
@@ -235,6 +236,9 @@ fn towns(frame: &Frame, epicentre: Position) -> String {
         (10.0..WIDTH - 120.0).contains(x) && (STRIP + 20.0..HEIGHT - STRIP - 30.0).contains(y)
     });
     towns.sort_by(|one, other| one.2.total_cmp(&other.2));
+    towns.sort_by_cached_key(|(name, ..)| {
+        !coasts.iter().any(|(_, it)| it.district.strip_prefix("Kota ") == Some(name))
+    });
     for (name, (x, y), _) in towns {
         if taken.len() <= MOST_TOWNS
             && taken.iter().all(|other| (x - other.0).abs() > 130.0 || (y - other.1).abs() > 60.0)
