@@ -15,6 +15,8 @@ pub struct Coastline {
 }
 
 const SAMPLE_EVERY_KM: f64 = 10.0;
+const RESOLVED_DEPTH_M: f32 = 100.0;
+const SHELF_KM: f64 = 40.0;
 /// A place further inland than this has no forecast.
 const SHORE_KM: f64 = 20.0;
 /// The head of a long bay can be this far from the nearest water on the grid.
@@ -54,12 +56,34 @@ impl Coastline {
     }
 }
 
-pub fn offshore(shore: Position, grid: &Grid) -> Option<Node> {
+/// The nodes that one place is read from. Whether it is more like the shallows or the open water,
+/// the grid is too coarse to say.
+pub fn nodes_of(place: Position, grid: &Grid) -> Vec<Node> {
+    inshore(place, grid).into_iter().chain(offshore(place, grid)).collect()
+}
+
+fn inshore(shore: Position, grid: &Grid) -> Option<Node> {
     let within = |km| grid.nearest_water(shore, LEAST_DEPTH_M, km);
     // The short search is far cheaper, and nearly always enough.
     within(SHORE_KM).or_else(|| {
         within(FARTHEST_WATER_KM).filter(|_| !is_land(shore) || has_shore_within(shore, SHORE_KM))
     })
+}
+
+/// On a shallow shelf a wave is shorter than the grid can carry, and fades for that reason alone.
+/// So it is read in deeper water, if any is near.
+fn offshore(shore: Position, grid: &Grid) -> Option<Node> {
+    let nearest = inshore(shore, grid)?;
+    // Not across a peninsula, which would be another sea's wave.
+    let from = grid.lattice.position(nearest);
+    let is_open = |node: &Node| {
+        let between = |part: u8| from.towards(grid.lattice.position(*node), f64::from(part) / 4.0);
+        (1..4).all(|part| {
+            grid.nearest_water(between(part), LEAST_DEPTH_M, 0.75 * grid.lattice.step_km())
+                .is_some()
+        })
+    };
+    Some(grid.nearest_water(shore, RESOLVED_DEPTH_M, SHELF_KM).filter(is_open).unwrap_or(nearest))
 }
 
 /// Green's law, from this depth to the least that the model has, where it is taken to stop

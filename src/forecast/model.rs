@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 
-use super::coast::{Coastline, offshore};
+use super::coast::{Coastline, nodes_of};
 use super::ensemble::{Member, rupture_size_km};
 use super::grid::{Grid, Node};
 use super::run::{Field, Impact, impacts_at};
@@ -112,7 +112,7 @@ impl Model {
         let grid: Cow<Grid> = own.map_or_else(|| bundled(self.bounds), Cow::Borrowed);
         let mut places: Vec<Vec<Node>> =
             self.coastlines.par_iter().map(|it| it.nodes(&grid)).collect();
-        places.extend(points.iter().map(|point| Vec::from_iter(offshore(*point, &grid))));
+        places.extend(points.iter().map(|point| nodes_of(*point, &grid)));
         let members = quake.members();
         let hours = window::hours_to_follow(self.km_to_coast(epicentre), quake.magnitude);
         let (mut coasts, field) = impacts_at(&places, &grid, &members, hours, cancel)?;
@@ -130,10 +130,8 @@ impl Model {
         };
         if let Some(bounds) = Bounds::around(beyond.iter().map(nearby)) {
             let grid = bundled(bounds.including(epicentre));
-            let places: Vec<_> = beyond
-                .iter()
-                .map(|index| Vec::from_iter(offshore(points[*index], &grid)))
-                .collect();
+            let places: Vec<_> =
+                beyond.iter().map(|index| nodes_of(points[*index], &grid)).collect();
             let farthest_km =
                 beyond.iter().map(|index| points[*index].km_to(epicentre)).fold(0.0, f64::max);
             let (far, _) = impacts_at(

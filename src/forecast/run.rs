@@ -143,12 +143,11 @@ fn impact(outcomes: &[Outcome], nodes: Range<usize>) -> Impact {
     };
     let readings: Vec<Reading> = outcomes.iter().map(typical).collect();
     let weights: f64 = outcomes.iter().map(|it| it.weight).sum();
-    let best_m = outcomes
-        .iter()
-        .zip(&readings)
-        .map(|(it, reading)| it.weight * f64::from(reading.peak_m))
-        .sum::<f64>()
-        / weights;
+    let mean_m = |outcome: &Outcome| {
+        outcome.readings[nodes.clone()].iter().map(|it| f64::from(it.peak_m)).sum::<f64>()
+            / nodes.len() as f64
+    };
+    let best_m = outcomes.iter().map(|it| it.weight * mean_m(it)).sum::<f64>() / weights;
 
     let first = |outcome: &Outcome| {
         outcome.readings[nodes.clone()]
@@ -167,7 +166,7 @@ fn impact(outcomes: &[Outcome], nodes: Range<usize>) -> Impact {
     let ceiling_m = if arrival.is_some() { f64::INFINITY } else { THREAT_M - 0.001 };
     let rounded = |value: f64, parts: f64| (value * parts).round() / parts;
     Impact {
-        best_m: rounded(best_m.min(ceiling_m), 1000.0),
+        best_m: rounded(best_m.min(cautious_m).min(ceiling_m), 1000.0),
         cautious_m: rounded(cautious_m.min(ceiling_m), 1000.0),
         arrival_minutes: arrival.map(|minute| rounded(minute.into(), 10.0)),
         last_minutes: arrival

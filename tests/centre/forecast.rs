@@ -211,6 +211,14 @@ fn mentawai_2010_is_a_major_warning_although_its_best_estimate_is_not() {
 }
 
 #[test]
+fn a_coast_behind_a_shallow_shelf_is_not_spared_by_the_grid() {
+    let pangandaran_2006 = &forecast([-9.28, 107.42, 20.0, 7.7], &[])["segments"];
+    let levels = ["Pangandaran", "Cilacap", "Kebumen"]
+        .map(|name| text(&segment(pangandaran_2006, name)["level"]));
+    assert_eq!(levels, ["major_warning", "warning", "warning"]);
+}
+
+#[test]
 fn an_exercise_without_levels_of_its_own_gets_the_forecasts_on_imported_segments() {
     let folder = tempfile::tempdir().unwrap();
     let [profile, coasts, exercise, out] = ["own", "coasts.csv", "own.toml", "out"]
