@@ -17,7 +17,7 @@ use crate::channels::outbox::Outbox;
 use crate::clock::Clock;
 use crate::domain::access::Agent;
 use crate::domain::dispatch::{Acknowledgement, Confirmation, Delivery, DispatchEvent};
-use crate::domain::earthquake::{Command, Refusal};
+use crate::domain::earthquake::{Command, Earthquake, Refusal};
 use crate::domain::{Mode, Timestamp};
 use crate::events::audit::Auditor;
 use crate::events::keys::Keys;
@@ -25,7 +25,7 @@ use crate::events::{Append, Cause, EventStore, Origin, Priority, StoreError, Str
 use crate::forecast::geography;
 use crate::products::texts::Composer;
 use crate::profile::Profile;
-use crate::projections::{Filter, Paging, Views};
+use crate::projections::{Filter, Paging, Views, history};
 use crate::register::Register;
 
 /// An actor can idle out, or die of another command, just as this one reaches it.
@@ -233,6 +233,10 @@ impl Centre {
 impl Services {
     pub fn now(&self) -> Timestamp {
         self.clock.now()
+    }
+
+    pub(super) async fn earthquake(&self, id: uuid::Uuid) -> Result<Earthquake, StoreError> {
+        Ok(history::fold(id, &history::events_of(&*self.store, id).await?, None))
     }
 
     pub(super) fn origin(

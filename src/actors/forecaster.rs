@@ -18,7 +18,7 @@ use crate::events::{Cause, StoreError};
 use crate::forecast::assessment::Circumstances;
 use crate::forecast::model::ForecastError;
 use crate::forecast::run::Impact;
-use crate::projections::{Paging, history};
+use crate::projections::Paging;
 
 /// At the start, this many of the newest earthquakes are checked for a forecast that was cut off.
 const RESUMED: u32 = 50;
@@ -107,10 +107,6 @@ impl Handler<Changed> for Forecaster {
 }
 
 impl Centre {
-    async fn earthquake(&self, id: Uuid) -> Result<Earthquake, StoreError> {
-        Ok(history::fold(id, &history::events_of(&*self.store, id).await?, None))
-    }
-
     /// For a play, which must not move on until the forecast is in.
     pub async fn forecast_now(&self, id: Uuid) -> Result<(), CommandError> {
         let earthquake = self.earthquake(id).await?;

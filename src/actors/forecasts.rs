@@ -16,7 +16,7 @@ use crate::events::StoreError;
 use crate::forecast::model::{Forecast, ForecastError, Model};
 use crate::forecast::run::Impact;
 use crate::products::map::{Layer, Map};
-use crate::projections::history;
+
 use crate::scenarios::Scenarios;
 
 /// Each holds a few megabytes.
@@ -152,11 +152,7 @@ impl Services {
         layer: Layer,
         language: Option<&str>,
     ) -> Result<String, MapError> {
-        let earthquake = history::fold(
-            bulletin.earthquake,
-            &history::events_of(&*self.store, bulletin.earthquake).await?,
-            None,
-        );
+        let earthquake = self.earthquake(bulletin.earthquake).await?;
         let record = earthquake.solution(bulletin.decision.solution).ok_or(MapError::Crashed)?;
         // A map with no colour on it would say that every coast is safe.
         let elsewhere = bulletin.other_threats.iter().flat_map(|threat| &threat.segments);

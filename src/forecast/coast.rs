@@ -48,8 +48,10 @@ impl Coastline {
 
     /// None where the grid has no water near it.
     pub fn nodes(&self, grid: &Grid) -> Vec<Node> {
-        let mut nodes: Vec<Node> =
-            self.points().filter_map(|point| offshore(point, grid)).collect();
+        let mut nodes: Vec<Node> = self
+            .points()
+            .filter_map(|point| Some(offshore(point, inshore(point, grid)?, grid)))
+            .collect();
         nodes.sort_unstable();
         nodes.dedup();
         nodes
@@ -59,7 +61,8 @@ impl Coastline {
 /// The nodes that one place is read from. Whether it is more like the shallows or the open water,
 /// the grid is too coarse to say.
 pub fn nodes_of(place: Position, grid: &Grid) -> Vec<Node> {
-    inshore(place, grid).into_iter().chain(offshore(place, grid)).collect()
+    inshore(place, grid)
+        .map_or_else(Vec::new, |nearest| vec![nearest, offshore(place, nearest, grid)])
 }
 
 fn inshore(shore: Position, grid: &Grid) -> Option<Node> {
@@ -72,8 +75,7 @@ fn inshore(shore: Position, grid: &Grid) -> Option<Node> {
 
 /// On a shallow shelf a wave is shorter than the grid can carry, and fades for that reason alone.
 /// So it is read in deeper water, if any is near.
-fn offshore(shore: Position, grid: &Grid) -> Option<Node> {
-    let nearest = inshore(shore, grid)?;
+fn offshore(shore: Position, nearest: Node, grid: &Grid) -> Node {
     // Not across a peninsula, which would be another sea's wave.
     let from = grid.lattice.position(nearest);
     let is_open = |node: &Node| {
@@ -83,7 +85,7 @@ fn offshore(shore: Position, grid: &Grid) -> Option<Node> {
                 .is_some()
         })
     };
-    Some(grid.nearest_water(shore, RESOLVED_DEPTH_M, SHELF_KM).filter(is_open).unwrap_or(nearest))
+    grid.nearest_water(shore, RESOLVED_DEPTH_M, SHELF_KM).filter(is_open).unwrap_or(nearest)
 }
 
 /// Green's law, from this depth to the least that the model has, where it is taken to stop

@@ -105,12 +105,7 @@ impl Views {
 
     async fn advance(&self) -> Result<(), StoreError> {
         let mut rows = self.database.begin().await?;
-        let known: Vec<(String, i64)> =
-            sqlx::query_as("SELECT projection, position FROM checkpoints")
-                .fetch_all(&mut *rows)
-                .await?;
-        let checkpoint =
-            |name| known.iter().find(|it| it.0 == name).map_or(0, |it| it.1.unsigned_abs());
+        let checkpoint = checkpoints(&mut rows).await?;
         let from = PROJECTIONS.map(|(_, name)| checkpoint(name)).into_iter().min().unwrap_or(0);
         let page = self.store.read_all(from, EVENTS_PER_COMMIT).await?;
         let events = page.iter().map(|event| event.read()).collect::<Result<Vec<_>, _>>()?;
@@ -134,18 +129,23 @@ impl Views {
 
     /// How many events each projection has still to read.
     pub async fn lag(&self) -> Result<Vec<(&'static str, u64)>, StoreError> {
-        let query =
-            sqlx::query_as::<_, (String, i64)>("SELECT projection, position FROM checkpoints");
-        let known = query.fetch_all(&self.database.reader).await?;
+        let checkpoint = checkpoints(&mut *self.database.reader.acquire().await?).await?;
         let head = self.store.head().await?;
-        let checkpoint =
-            |name| known.iter().find(|it| it.0 == name).map_or(0, |it| it.1.unsigned_abs());
         Ok(PROJECTIONS.map(|(_, name)| (name, head.saturating_sub(checkpoint(name)))).to_vec())
     }
 
     pub async fn close(&self) {
         self.database.close().await;
     }
+}
+
+/// The position that each projection has reached, by its name.
+async fn checkpoints(
+    rows: &mut sqlx::SqliteConnection,
+) -> Result<impl Fn(&str) -> u64 + use<>, StoreError> {
+    let known: Vec<(String, i64)> =
+        sqlx::query_as("SELECT projection, position FROM checkpoints").fetch_all(rows).await?;
+    Ok(move |name: &str| known.iter().find(|it| it.0 == name).map_or(0, |it| it.1.unsigned_abs()))
 }
 
 async fn belongs_to(views: &Database, store: &dyn EventStore) -> Result<bool, StoreError> {
