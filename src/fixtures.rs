@@ -120,7 +120,8 @@ pub fn institution(name: &str, province: Option<&str>, exercises: bool) -> Insti
         language: "en".into(),
         exercises,
         must_confirm: true,
-        contacts: vec![Contact { id: Uuid::new_v4(), channel: ChannelKind::Email, address }],
+        routing: None,
+        contacts: vec![Contact::new(Uuid::new_v4(), ChannelKind::Email, address)],
     }
 }
 

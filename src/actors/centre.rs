@@ -2,30 +2,36 @@
 
 use std::ops::Deref;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use actix::{Actor, Addr, Arbiter, AsyncContext, MailboxError};
-use tokio::sync::watch;
+use tokio::sync::{Notify, mpsc, watch};
+use uuid::Uuid;
 
-use super::dispatcher::{Dispatcher, Finish, Plan};
+use super::dispatch::{
+    Addition, Backlog, Connected, Dispatcher, Errand, Escalation, Finish, Plan, inbox, invitations,
+};
 use super::earthquake::Listeners;
 use super::forecaster::Forecaster;
+use super::parcel::Parcels;
 use super::registry::{Find, Registry};
-use super::scheduler::Scheduler;
-use super::{Done, Forecasts, Order};
-use crate::channels::Channel;
+use super::{Done, Forecasts, Order, scheduler};
 use crate::channels::outbox::Outbox;
+use crate::channels::smpp::Arrival;
+use crate::channels::wrs::{Receivers, WrsSettings};
+use crate::channels::{Channel, Gateways, Message};
 use crate::clock::Clock;
+use crate::domain::Timestamp;
 use crate::domain::access::Agent;
-use crate::domain::dispatch::{Acknowledgement, Confirmation, Delivery, DispatchEvent};
+use crate::domain::dispatch::{ChannelKind, Institution, Reason, TestSchedule, Traffic};
 use crate::domain::earthquake::{Command, Earthquake, Refusal};
-use crate::domain::{Mode, Timestamp};
 use crate::events::audit::Auditor;
 use crate::events::keys::Keys;
-use crate::events::{Append, Cause, EventStore, Origin, Priority, StoreError, Stream};
+use crate::events::{Cause, EventStore, Origin, StoreError};
 use crate::forecast::geography;
 use crate::products::texts::Composer;
 use crate::profile::Profile;
-use crate::projections::{Filter, Paging, Views, history};
+use crate::projections::{Views, history};
 use crate::register::Register;
 
 /// An actor can idle out, or die of another command, just as this one reaches it.
@@ -39,8 +45,18 @@ pub struct Parts {
     pub forecasts: Option<Forecasts>,
     /// Whether each new solution is forecast without being asked for.
     pub is_forecasting: bool,
-    /// The local outbox if absent.
-    pub email: Option<Arc<dyn Channel>>,
+    pub sending: Sending,
+}
+
+/// How a centre sends. By default everything stays in the local outbox.
+#[derive(Default)]
+pub struct Sending {
+    pub gateways: Gateways,
+    /// Absent where even the receivers' messages stay there.
+    pub wrs: Option<WrsSettings>,
+    /// From the SMS centre.
+    pub arrivals: Option<mpsc::Receiver<Arrival>>,
+    pub tests: Option<TestSchedule>,
     /// Where recipients reach the centre, without a final slash.
     pub public_url: String,
 }
@@ -58,8 +74,13 @@ pub struct Services {
     pub keys: Arc<Keys>,
     pub auditor: Auditor,
     pub outbox: Outbox,
-    pub email: Arc<dyn Channel>,
+    pub gateways: Gateways,
+    pub receivers: Arc<Receivers>,
     pub public_url: String,
+    pub(super) parcels: Parcels,
+    pub(super) escalation: Escalation,
+    pub(super) invitations: Notify,
+    is_stopping: AtomicBool,
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -70,6 +91,14 @@ pub enum CommandError {
     KeyReused,
     #[error("this bulletin was not sent to that institution")]
     NotARecipient,
+    #[error("that institution has no such address, or is not enrolled for exercises")]
+    NoAddress,
+    #[error("this earthquake has a newer bulletin; send that one")]
+    Superseded,
+    #[error("{0}")]
+    Outdated(&'static str),
+    #[error("no communication test is held while a live warning is in force")]
+    WarningInForce,
     #[error(transparent)]
     Store(#[from] StoreError),
     #[error(
@@ -89,8 +118,7 @@ pub struct Centre {
     services: Arc<Services>,
     registry: Addr<Registry>,
     dispatcher: Addr<Dispatcher>,
-    /// Messages waiting or in flight.
-    backlog: watch::Receiver<usize>,
+    backlog: watch::Receiver<Backlog>,
 }
 
 impl Deref for Centre {
@@ -104,13 +132,16 @@ impl Deref for Centre {
 impl Centre {
     /// Sending starts at once, with whatever the last run left unsent.
     pub fn start(parts: Parts) -> Self {
-        let Parts { composer, auditor, views, forecasts, is_forecasting, email, public_url } =
-            parts;
+        let Parts { composer, auditor, views, forecasts, is_forecasting, sending } = parts;
+        let Sending { mut gateways, wrs, arrivals, tests, public_url } = sending;
         let Auditor { store, database, keys, clock } = auditor.clone();
         let outbox = Outbox(database.clone());
+        let receivers = Arc::new(Receivers::new(wrs.unwrap_or_default(), clock.clone()));
+        if wrs.is_some() {
+            gateways.add(ChannelKind::Wrs, receivers.clone());
+        }
         let services = Arc::new(Services {
             register: Register::new(database, store.clone(), clock.clone()),
-            email: email.unwrap_or_else(|| Arc::new(outbox.clone())),
             profile: composer.profile.clone(),
             clock,
             composer,
@@ -120,9 +151,15 @@ impl Centre {
             keys,
             auditor,
             outbox,
+            gateways,
+            receivers,
             public_url,
+            parcels: Parcels::default(),
+            escalation: Escalation::default(),
+            invitations: Notify::new(),
+            is_stopping: AtomicBool::new(false),
         });
-        let (report_backlog, backlog) = watch::channel(0);
+        let (report_backlog, backlog) = watch::channel(Backlog::default());
         // A thread of its own, so that ten thousand messages never slow an officer's command.
         let dispatcher = Dispatcher::start_in_arbiter(&Arbiter::new().handle(), {
             let services = services.clone();
@@ -135,10 +172,14 @@ impl Centre {
             forecaster: forecaster.as_ref().map(AsyncContext::address),
         };
         let registry = Registry::new(services.clone(), listeners).start();
-        Scheduler::new(services.clone()).start();
         let centre = Self { services, registry, dispatcher, backlog };
         if let Some(context) = forecaster {
             context.run(Forecaster::new(centre.clone()));
+        }
+        scheduler::start(&centre, tests);
+        actix::spawn(invitations::send_as_asked(centre.clone()));
+        if let Some(arrivals) = arrivals {
+            actix::spawn(inbox::take_in(centre.clone(), arrivals));
         }
         centre
     }
@@ -157,63 +198,73 @@ impl Centre {
         Err(CommandError::Crashed)
     }
 
-    /// The first confirmation stands. Gives it, and whether this one was that first.
-    pub async fn acknowledge(
+    /// To one of its contacts, or to all that get bulletins at once. One occasion sends once.
+    pub async fn resend(
         &self,
-        by: Acknowledgement,
+        bulletin: Uuid,
+        to: (Institution, Option<Uuid>),
+        occasion: Uuid,
         agent: Agent,
-    ) -> Result<(Confirmation, bool), CommandError> {
-        let (bulletin, institution) = (by.bulletin, by.institution);
-        let filter = Filter {
-            bulletin: Some(bulletin),
-            institution: Some(institution),
-            ..Filter::default()
-        };
-        let find = async || {
-            let judge = |row: Confirmation| Some(row.judged_at(self.clock.now()));
-            let page = self.views.confirmations(&filter, Paging::ONE, judge).await?;
-            page.newest().ok_or(CommandError::NotARecipient)
-        };
-        self.planned().await?;
-        let asked = find().await?;
-        let origin = self.origin(agent, "acknowledge", asked.mode, asked.earthquake);
-        let stream = Stream::Acknowledgement { bulletin, institution };
-        let is_first =
-            self.record_once(stream, &origin, DispatchEvent::BulletinAcknowledged(by)).await?;
-        Ok((find().await?, is_first))
+    ) -> Result<(), CommandError> {
+        self.run(Errand::Add(Addition {
+            bulletin,
+            to: vec![to],
+            reason: Reason::Resend,
+            occasion,
+            agent,
+        }))
+        .await
     }
 
-    /// A gateway's word that a message arrived.
-    pub async fn record_receipt(&self, of: &Delivery, agent: Agent) -> Result<bool, StoreError> {
-        let origin = self.origin(agent, "receipt", of.mode, of.earthquake);
-        let event = DispatchEvent::DeliveryReceipted { delivery: of.reference() };
-        self.record_once(Stream::Receipt(of.id), &origin, event).await
-    }
-
-    async fn record_once(
+    /// One id starts one test.
+    pub async fn start_test(
         &self,
-        stream: Stream,
-        origin: &Origin,
-        event: DispatchEvent,
-    ) -> Result<bool, StoreError> {
-        let append =
-            Append { stream, expected_revision: Some(0), events: vec![origin.wrap(event)] };
-        match self.store.append(vec![append], Priority::Bulk).await {
-            Err(StoreError::Conflict(_)) => Ok(false),
-            outcome => outcome.map(|()| true),
-        }
+        id: Uuid,
+        institutions: Vec<Institution>,
+        agent: Agent,
+    ) -> Result<(), CommandError> {
+        self.run(Errand::Test { id, institutions, agent }).await
+    }
+
+    pub(super) async fn run(&self, errand: Errand) -> Result<(), CommandError> {
+        // Now, so that a bulletin released meanwhile does not wait for it.
+        self.views.catch_up().await?;
+        self.dispatcher.send(Plan(Some(errand))).await?
+    }
+
+    /// Opens a stream for this institution, on which whatever is waiting for it comes at once.
+    pub fn connect_receiver(&self, institution: Uuid) -> mpsc::Receiver<Message> {
+        let messages = self.receivers.connect(institution);
+        self.dispatcher.do_send(Connected(institution));
+        messages
     }
 
     /// Waits until every bulletin so far has its recipients, so that a list of them is complete.
     pub async fn planned(&self) -> Result<(), CommandError> {
-        Ok(self.dispatcher.send(Plan).await??)
+        self.dispatcher.send(Plan(None)).await?
     }
 
     /// Waits until every bulletin so far has been sent to everyone, or given up.
     pub async fn drain(&self) -> Result<(), CommandError> {
         self.planned().await?;
         let mut backlog = self.backlog.clone();
-        backlog.wait_for(|left| *left == 0).await.map(drop).map_err(|_| CommandError::Crashed)
+        backlog
+            .wait_for(|backlog| backlog.left == 0)
+            .await
+            .map(drop)
+            .map_err(|_| CommandError::Crashed)
+    }
+
+    pub fn services(&self) -> &Arc<Services> {
+        &self.services
+    }
+
+    pub(super) fn is_rushing(&self) -> bool {
+        self.backlog.borrow().is_rushing
+    }
+
+    pub(super) fn is_stopping(&self) -> bool {
+        self.is_stopping.load(Ordering::SeqCst)
     }
 
     pub fn is_running(&self) -> bool {
@@ -222,6 +273,7 @@ impl Centre {
 
     /// Lets the messages under way finish, signs the log and closes it.
     pub async fn stop(&self) -> Result<(), StoreError> {
+        self.is_stopping.store(true, Ordering::SeqCst);
         self.dispatcher.send(Finish).await.ok();
         self.auditor.checkpoint().await?;
         self.views.close().await;
@@ -235,7 +287,21 @@ impl Services {
         self.clock.now()
     }
 
-    pub(super) async fn earthquake(&self, id: uuid::Uuid) -> Result<Earthquake, StoreError> {
+    pub fn channel(&self, kind: ChannelKind) -> &dyn Channel {
+        self.gateways.channels.get(&kind).map_or(&self.outbox, |channel| &**channel)
+    }
+
+    /// To a page that only the holder of this delivery or subscription can open.
+    pub(super) fn link(&self, page: &str, id: Uuid) -> String {
+        format!("{}/{page}/{}", self.public_url, self.keys.link_token(id))
+    }
+
+    /// When a message that was queued then is given up.
+    pub(super) fn expiry(&self, queued_at: Timestamp) -> Timestamp {
+        queued_at + self.profile.policy.timing.delivery_expires_minutes.span()
+    }
+
+    pub(super) async fn earthquake(&self, id: Uuid) -> Result<Earthquake, StoreError> {
         Ok(history::fold(id, &history::events_of(&*self.store, id).await?, None))
     }
 
@@ -243,15 +309,15 @@ impl Services {
         &self,
         agent: Agent,
         command: &str,
-        mode: Mode,
-        earthquake: uuid::Uuid,
+        traffic: Traffic,
+        earthquake: Uuid,
     ) -> Origin {
         Origin {
             at: self.now(),
             agent,
             cause: Cause::named(command),
-            mode: Some(mode),
-            earthquake: Some(earthquake),
+            mode: traffic.mode(),
+            earthquake: traffic.mode().map(|_| earthquake),
         }
     }
 }

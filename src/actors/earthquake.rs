@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use actix::prelude::*;
 use uuid::Uuid;
 
-use super::dispatcher::{Dispatcher, Plan};
+use super::dispatch::{Dispatcher, Plan};
 use super::forecaster::{Changed, Forecaster};
 use super::{CommandError, Services};
 use crate::domain::access::Agent;
@@ -69,7 +69,7 @@ struct Known {
 impl Listeners {
     fn wake(&self, earthquake: &Arc<Earthquake>) {
         if !earthquake.bulletins.is_empty() {
-            self.dispatcher.do_send(Plan);
+            self.dispatcher.do_send(Plan(None));
         }
         if let Some(forecaster) = &self.forecaster {
             forecaster.do_send(Changed(earthquake.clone()));

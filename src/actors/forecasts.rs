@@ -11,7 +11,7 @@ use super::Services;
 use crate::domain::Mode;
 use crate::domain::assessment::Segment;
 use crate::domain::bulletin::Bulletin;
-use crate::domain::solution::{Quake, Solution};
+use crate::domain::solution::{Parameters, Quake, Solution};
 use crate::events::StoreError;
 use crate::forecast::model::{Forecast, ForecastError, Model};
 use crate::forecast::run::Impact;
@@ -55,6 +55,13 @@ impl Forecasts {
 
     fn kept(&self, quake: &Quake) -> Option<Arc<Forecast>> {
         self.kept.lock().ok()?.iter().find(|it| it.quake == *quake).cloned()
+    }
+
+    /// Whether the forecast of this earthquake is at hand.
+    pub(super) fn has_run(&self, parameters: &Parameters) -> bool {
+        let wanted = (parameters.latitude, parameters.longitude, parameters.magnitude);
+        let is_it = |it: &Quake| (it.latitude, it.longitude, Some(it.magnitude)) == wanted;
+        self.kept.lock().is_ok_and(|kept| kept.iter().any(|it| is_it(&it.quake)))
     }
 
     pub(super) async fn of(
@@ -154,9 +161,7 @@ impl Services {
     ) -> Result<String, MapError> {
         let earthquake = self.earthquake(bulletin.earthquake).await?;
         let record = earthquake.solution(bulletin.decision.solution).ok_or(MapError::Crashed)?;
-        // A map with no colour on it would say that every coast is safe.
-        let elsewhere = bulletin.other_threats.iter().flat_map(|threat| &threat.segments);
-        let segments: Vec<Segment> = bulletin.segments.iter().chain(elsewhere).cloned().collect();
+        let segments = bulletin.coasts_under_threat();
         self.map_of(bulletin.mode, &record.solution, &segments, layer, language).await
     }
 }

@@ -3,19 +3,18 @@
 //!
 //! A message is only a wake-up. Whatever an actor knows, it can learn again from the log.
 
-mod attempt;
 mod centre;
-mod dispatcher;
+mod dispatch;
 mod earthquake;
 mod forecaster;
 mod forecasts;
-mod journal;
-mod planner;
+mod parcel;
 mod registry;
 mod scheduler;
 #[cfg(test)]
 mod tests;
 
-pub use centre::{Centre, CommandError, Parts, Services};
+pub use centre::{Centre, CommandError, Parts, Sending, Services};
 pub use earthquake::{Done, Order};
 pub use forecasts::{Forecasts, MapError};
+pub use parcel::Parcel;

@@ -1,37 +1,79 @@
 //! What the centre does by the clock. None of it issues or ends a warning.
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use actix::prelude::*;
+use uuid::Uuid;
 
-use super::Services;
+use super::{Centre, CommandError};
+use crate::domain::access::Agent;
+use crate::domain::dispatch::TestSchedule;
 
 /// At most this much of the log is ever unsigned.
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(60);
+const SECOND: Duration = Duration::from_secs(1);
 
-pub struct Scheduler {
-    services: Arc<Services>,
-}
-
-impl Scheduler {
-    pub fn new(services: Arc<Services>) -> Self {
-        Self { services }
+pub fn start(centre: &Centre, tests: Option<TestSchedule>) {
+    every(CHECKPOINT_EVERY, "the log could not be signed", centre, async |centre| {
+        Ok(centre.auditor.checkpoint().await.map(drop)?)
+    });
+    every(SECOND / 4, "silence could not be escalated", centre, async |centre| {
+        centre.escalate().await.map(drop)
+    });
+    // So that the next reader does not have to, and not while messages are waiting to go out.
+    every(SECOND, "the read models could not be brought up to date", centre, async |centre| {
+        if !centre.is_rushing() {
+            centre.views.catch_up().await?;
+        }
+        Ok(())
+    });
+    every(
+        CHECKPOINT_EVERY * 60,
+        "lapsed requests to subscribe could not be erased",
+        centre,
+        async |centre| Ok(centre.register.erase_lapsed_requests().await?),
+    );
+    if let Some(schedule) = tests {
+        every(
+            SECOND * 2,
+            "a communication test could not be started",
+            centre,
+            async move |centre| hold_test(centre, schedule).await,
+        );
     }
 }
 
-impl Actor for Scheduler {
-    type Context = Context<Self>;
+fn every(
+    pause: Duration,
+    trouble: &'static str,
+    centre: &Centre,
+    work: impl AsyncFn(&Centre) -> Result<(), CommandError> + 'static,
+) {
+    let centre = centre.clone();
+    actix::spawn(async move {
+        while !centre.is_stopping() {
+            tokio::time::sleep(pause).await;
+            if let Some(error) = work(&centre).await.err().filter(|_| !centre.is_stopping()) {
+                tracing::error!(%error, "{trouble}");
+            }
+        }
+    });
+}
 
-    fn started(&mut self, context: &mut Context<Self>) {
-        context.run_interval(CHECKPOINT_EVERY, |scheduler, context| {
-            let auditor = scheduler.services.auditor.clone();
-            let sign = async move {
-                if let Err(error) = auditor.checkpoint().await {
-                    tracing::error!(%error, "the log could not be signed");
-                }
-            };
-            context.wait(sign.into_actor(scheduler));
-        });
+/// Its id follows from its time, so a restart cannot hold it twice.
+async fn hold_test(centre: &Centre, schedule: TestSchedule) -> Result<(), CommandError> {
+    let Some(due) = schedule.due(centre.now(), centre.profile.policy.time_zone) else {
+        return Ok(());
+    };
+    let id =
+        Uuid::new_v5(&Uuid::NAMESPACE_URL, format!("smong:test:{}", due.timestamp()).as_bytes());
+    if centre.views.test(id).await?.is_some() {
+        return Ok(());
+    }
+    match centre
+        .start_test(id, centre.register.institutions().await?, Agent::system("scheduler"))
+        .await
+    {
+        Err(CommandError::WarningInForce) => Ok(()),
+        outcome => outcome,
     }
 }

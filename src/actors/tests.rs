@@ -10,13 +10,15 @@ use tokio::sync::watch;
 use uuid::Uuid;
 
 use super::*;
-use crate::channels::{Channel, Failure, Message};
+use crate::channels::{Accepted, Channel, Failure, Message};
 use crate::clock::Clock;
-use crate::domain::Mode;
 use crate::domain::bulletin::{Bulletin, Kind};
-use crate::domain::dispatch::{Delivery, DeliveryStatus};
+use crate::domain::dispatch::{
+    Acknowledgement, ChannelKind, Contact, Delivery, DeliveryStatus, Institution, Route,
+};
 use crate::domain::earthquake::scenario::{draft, officer, report};
 use crate::domain::earthquake::{Command, Phase};
+use crate::domain::{Mode, Timestamp};
 use crate::events::audit::{Auditor, Export, Trust, verify};
 use crate::events::{Append, Cause, EventStore, Priority, StoreError, Stored, Stream};
 use crate::fixtures::{TestStore, at, institution, keys, profile, solution};
@@ -56,8 +58,8 @@ impl EventStore for Faulty {
         }
     }
 
-    async fn read_stream(&self, stream: Stream) -> Result<Vec<Stored>, StoreError> {
-        self.store.read_stream(stream).await
+    async fn read_after(&self, stream: Stream, position: u64) -> Result<Vec<Stored>, StoreError> {
+        self.store.read_after(stream, position).await
     }
 
     async fn read_last(&self, stream: Stream) -> Result<Option<Stored>, StoreError> {
@@ -94,13 +96,13 @@ impl Channel for Receivers {
         4
     }
 
-    async fn send(&self, message: &Message) -> Result<(), Failure> {
+    async fn send(&self, message: &Message) -> Result<Accepted, Failure> {
         self.attempts.lock().unwrap().push(message.clone());
         match message.address.split('@').next() {
             Some("down") => Err(Failure::passing("down")),
             Some("unknown") => Err(Failure::permanent("no such mailbox")),
             Some("stuck") if message.subject.contains("PD-1") => std::future::pending().await,
-            _ => Ok(()),
+            _ => Ok(self.accepted()),
         }
     }
 }
@@ -122,14 +124,17 @@ impl Rig {
             Views::open(&files.folder.path().join("views.db"), store.clone()).await.unwrap();
         let (composer, receivers) =
             (Composer::new(profile()).unwrap(), Arc::new(Receivers::default()));
+        let mut sending = Sending::default();
+        for channel in [ChannelKind::Email, ChannelKind::Sms, ChannelKind::Fax] {
+            sending.gateways.add(channel, receivers.clone());
+        }
         let centre = Centre::start(Parts {
             composer,
             auditor,
             views,
             forecasts: None,
             is_forecasting: false,
-            email: Some(receivers.clone()),
-            public_url: String::new(),
+            sending,
         });
         for name in institutions {
             centre
@@ -323,4 +328,78 @@ async fn a_message_that_is_hours_late_is_given_up() {
         delivery.status == DeliveryStatus::Expired
     };
     assert_eq!(rig.delivery(&warning, "Down", is_expired).await.attempts, 1);
+}
+
+impl Rig {
+    /// The first address gets bulletins at once, and the others are on standby.
+    async fn with_ladder(addresses: &[(ChannelKind, &str, &str)]) -> Self {
+        let contact =
+            |(index, (channel, name, address)): (usize, &(ChannelKind, &str, &str))| Contact {
+                name: Some((*name).into()),
+                standby: index > 0,
+                ..Contact::new(Uuid::new_v4(), *channel, (*address).into())
+            };
+        let (rig, contacts) =
+            (Self::with(&[]).await, addresses.iter().enumerate().map(contact).collect());
+        let entry = Institution { contacts, ..institution("Aceh", None, false) };
+        rig.centre.register.save_institution(entry, &officer(1)).await.unwrap();
+        rig
+    }
+
+    /// Each address that has been sent to by then, with the label, and how many are to be called.
+    async fn by(&self, time: Timestamp) -> (Vec<String>, usize) {
+        self.centre.drain().await.unwrap();
+        self.centre.clock.advance_to(time);
+        while self.centre.escalate().await.unwrap().is_some_and(|due| due <= time) {}
+        self.centre.drain().await.unwrap();
+        let label = |it: Message| format!("{} {}", it.address, &it.subject[16..20]);
+        (
+            self.attempts_at("").into_iter().map(label).collect(),
+            self.centre.call_list(Mode::Live).await.unwrap().len(),
+        )
+    }
+}
+
+const LADDER: [(ChannelKind, &str, &str); 3] = [
+    (ChannelKind::Email, "Desk", "desk@"),
+    (ChannelKind::Sms, "Head", "head"),
+    (ChannelKind::Fax, "Desk", "fax"),
+];
+
+#[actix_web::test]
+async fn silence_goes_to_the_next_channel_then_the_next_contact_then_the_call_list() {
+    let (rig, after) =
+        (Rig::with_ladder(&LADDER).await, |seconds| at("08:41") + TimeDelta::seconds(seconds));
+    rig.send(1, major_quake()).await;
+    assert_eq!(rig.by(after(99)).await, (vec!["desk@ PD-1".into()], 0));
+    assert_eq!(rig.by(after(100)).await.0[1..], ["fax PD-1"]);
+
+    // An update goes to all who have had the warning, and does not start the clock again.
+    rig.send(1, draft(Kind::Warning4, Some("test"))).await;
+    let mut updated = rig.by(after(199)).await.0.split_off(2);
+    updated.sort();
+    assert_eq!(updated, ["desk@ PD-4", "fax PD-4"]);
+    let (sent, calls) = rig.by(after(200)).await;
+    assert_eq!((&sent[4..], calls), (&["head PD-4".to_owned()][..], 0));
+    assert_eq!(rig.by(after(301)).await, (sent, 1));
+}
+
+#[actix_web::test]
+async fn a_confirmation_stops_the_escalation_and_a_refusal_hastens_it() {
+    let rig =
+        Rig::with_ladder(&[(ChannelKind::Email, "Desk", "unknown@"), LADDER[1], LADDER[2]]).await;
+    let warning = rig.send(1, major_quake()).await;
+    let (sent, _) = rig.by(at("08:41")).await;
+    assert_eq!(sent, ["unknown@ PD-1", "fax PD-1"]);
+
+    let institution = rig.delivery(&warning, "Aceh", |_| true).await.institution;
+    let by = Acknowledgement {
+        bulletin: warning.id,
+        institution,
+        name: "Operator".into(),
+        route: Route::Phone,
+        delivery: None,
+    };
+    rig.centre.acknowledge(by, officer(1)).await.unwrap();
+    assert_eq!(rig.by(at("09:00")).await, (sent, 0));
 }

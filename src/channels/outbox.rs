@@ -1,13 +1,13 @@
-//! Where mail lands when no relay is configured: a table that can be read in the browser.
+//! Where messages land when their channel has no gateway: a table that can be read in the browser.
 
 use async_trait::async_trait;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Channel, Failure, Message};
-use crate::domain::dispatch::LOCAL_OUTBOX;
-use crate::domain::{Mode, Timestamp};
+use super::{Accepted, Channel, Failure, Message};
+use crate::domain::Timestamp;
+use crate::domain::dispatch::{ChannelKind, LOCAL_OUTBOX, Traffic};
 use crate::events::StoreError;
 use crate::events::database::Database;
 
@@ -17,7 +17,9 @@ const LETTERS_KEPT: i64 = 10_000;
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct Letter {
     pub delivery: Uuid,
-    pub mode: Mode,
+    pub mode: Traffic,
+    #[serde(default)]
+    pub channel: ChannelKind,
     pub to: String,
     #[schema(value_type = String, format = DateTime)]
     pub issued_at: Timestamp,
@@ -44,9 +46,10 @@ impl Outbox {
     }
 
     async fn put(&self, message: &Message) -> Result<(), StoreError> {
-        let Message { id, contact, address, mode, issued_at, subject, text, link } =
+        let Message { id, contact, channel, address, mode, issued_at, subject, text, link, .. } =
             message.clone();
-        let letter = Letter { delivery: id, mode, to: address, issued_at, subject, text, link };
+        let letter =
+            Letter { delivery: id, mode, channel, to: address, issued_at, subject, text, link };
         let mut transaction = self.0.begin().await?;
         sqlx::query("INSERT INTO outbox (delivery, contact, body) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING")
             .bind(id.to_string())
@@ -71,7 +74,7 @@ impl Channel for Outbox {
         2
     }
 
-    async fn send(&self, message: &Message) -> Result<(), Failure> {
-        self.put(message).await.map_err(Failure::passing)
+    async fn send(&self, message: &Message) -> Result<Accepted, Failure> {
+        self.put(message).await.map(|()| self.accepted()).map_err(Failure::passing)
     }
 }

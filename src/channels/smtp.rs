@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
 use lettre::Address;
-use lettre::message::Mailbox;
-use lettre::message::header::{ContentType, HeaderName, HeaderValue};
+use lettre::message::header::{ContentTransferEncoding, ContentType, HeaderName, HeaderValue};
+use lettre::message::{Body, Mailbox, MultiPart, SinglePart};
 use lettre::transport::smtp::Error as SmtpError;
 use lettre::transport::smtp::authentication::{Credentials, Mechanism};
 use lettre::transport::smtp::client::{AsyncSmtpConnection, Certificate, TlsParameters};
@@ -15,12 +15,14 @@ use lettre::transport::smtp::commands::{Data, Mail, Rcpt};
 use lettre::transport::smtp::extension::ClientId;
 use serde::Deserialize;
 
-use super::{Channel, Failure, Message};
+use super::{Accepted, Attachment, Channel, Failure, Message, read_file, read_sign_in};
 use crate::domain::invalid::Invalid;
 
 /// Relays drop a quiet connection after five minutes, and firewalls often sooner and silently.
 const LONGEST_IDLE: Duration = Duration::from_secs(20);
-const LONGEST_REASON_CHARS: usize = 300;
+/// Some relays ask the mailbox's own server before they answer. One that hangs would hold a
+/// connection that others need, so the first attempt waits only this long.
+const FIRST_PATIENCE: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -36,6 +38,8 @@ pub struct SmtpSettings {
     /// PEM certificates to trust besides the public authorities.
     pub ca_file: Option<PathBuf>,
     pub connections: Option<std::num::NonZeroU8>,
+    /// Whether institutions get the maps attached. True if absent.
+    pub maps: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -63,13 +67,9 @@ pub struct Smtp {
 
 impl Smtp {
     pub fn new(settings: &SmtpSettings) -> Result<Self, Invalid> {
-        let read = |field: &str, path: &PathBuf| {
-            std::fs::read(path)
-                .map_err(|error| Invalid::new(field, format!("{}: {error}", path.display())))
-        };
         let mut parameters = TlsParameters::builder(settings.host.clone());
         if let Some(path) = &settings.ca_file {
-            let pem = read("ca_file", path)?;
+            let pem = read_file("ca_file", path)?;
             let certificate = Certificate::from_pem(&pem)
                 .ok()
                 .filter(|_| String::from_utf8_lossy(&pem).contains("BEGIN CERTIFICATE"));
@@ -77,27 +77,11 @@ impl Smtp {
                 certificate.ok_or_else(|| Invalid::new("ca_file", "holds no PEM certificate"))?;
             parameters = parameters.add_root_certificate(certificate);
         }
-        let credentials = match (&settings.username, &settings.password_file) {
-            (None, None) => None,
-            (Some(_), Some(_)) if settings.tls == Tls::None => {
-                return Err(Invalid::new("tls", "a password is only sent over TLS"));
-            }
-            (Some(username), Some(path)) => {
-                let bytes = read("password_file", path)?;
-                let password = crate::intake::encoding::decode(&bytes)
-                    .map_err(|it| it.within("password_file"))?;
-                Some(Credentials::new(
-                    username.clone(),
-                    password.trim_end_matches(['\r', '\n']).into(),
-                ))
-            }
-            _ => {
-                return Err(Invalid::new(
-                    "username",
-                    "goes together with password_file: give both or neither",
-                ));
-            }
-        };
+        let sign_in = read_sign_in(&settings.username, settings.password_file.as_deref())?;
+        if sign_in.is_some() && settings.tls == Tls::None {
+            return Err(Invalid::new("tls", "a password is only sent over TLS"));
+        }
+        let credentials = sign_in.map(|(name, password)| Credentials::new(name, password));
         let usual_port = match settings.tls {
             Tls::Starttls => 587,
             Tls::Implicit => 465,
@@ -157,16 +141,33 @@ impl Smtp {
         let header = |name, value: &str| {
             HeaderValue::new(HeaderName::new_from_ascii_str(name), value.into())
         };
-        let mail = lettre::Message::builder()
+        let mut mail = lettre::Message::builder()
             .from(self.from.clone())
             .to(Mailbox::new(None, to))
             .subject(&message.subject)
             .date(message.issued_at.into())
             .message_id(Some(format!("<{}@{}>", message.id, self.from.email.domain())))
             .raw_header(header("Auto-Submitted", "auto-generated"))
-            .raw_header(header("X-Smong-Mode", message.mode.as_str()))
-            .header(ContentType::TEXT_PLAIN)
-            .body(message.text.clone())?;
+            .raw_header(header("X-Smong-Mode", message.mode.as_str()));
+        if message.is_subscription {
+            // RFC 8058.
+            mail = mail
+                .raw_header(header("List-Unsubscribe", &format!("<{}>", message.link)))
+                .raw_header(header("List-Unsubscribe-Post", "List-Unsubscribe=One-Click"));
+        }
+        let text = SinglePart::plain(message.text.clone());
+        let mail = if message.files.is_empty() {
+            mail.singlepart(text)?
+        } else {
+            let parts = (!message.text.is_empty())
+                .then_some(text)
+                .into_iter()
+                .chain(message.files.iter().map(|it| part_of(it)));
+            let boundary = format!("={}", message.id.simple());
+            mail.multipart(
+                parts.fold(MultiPart::mixed().boundary(boundary).build(), MultiPart::singlepart),
+            )?
+        };
         Ok(as_data(&String::from_utf8_lossy(&mail.formatted())))
     }
 }
@@ -181,37 +182,47 @@ impl Channel for Smtp {
         self.connections
     }
 
-    async fn send(&self, message: &Message) -> Result<(), Failure> {
+    async fn send(&self, message: &Message) -> Result<Accepted, Failure> {
         let to: Address = message.address.parse().map_err(Failure::permanent)?;
         let data = self.compose(message, to.clone()).map_err(Failure::permanent)?;
         // Trouble before the recipient is named is the relay's or ours, and can be mended.
-        let passing = |error: SmtpError| Failure::passing(without_addresses(&error.to_string()));
+        let passing = |error: SmtpError| Failure::passing(error);
         let judged = |error: SmtpError| {
             let needs_sign_in = error.status().is_some_and(|code| code.to_string() == "530");
             Failure { permanent: error.is_permanent() && !needs_sign_in, ..passing(error) }
         };
         let mut connection = self.begin().await.map_err(passing)?;
-        connection.command(Rcpt::new(to, Vec::new())).await.map_err(judged)?;
+        let patience = if message.attempts == 0 { FIRST_PATIENCE } else { Duration::MAX };
+        let named =
+            tokio::time::timeout(patience, connection.command(Rcpt::new(to, Vec::new()))).await;
+        named
+            .map_err(|_| {
+                Failure::passing("the relay is slow over this address, so others go first")
+            })?
+            .map_err(judged)?;
         connection.command(Data).await.map_err(judged)?;
         connection.command(data).await.map_err(judged)?;
         if let Ok(mut idle) = self.idle.lock() {
             idle.push((connection, Instant::now()));
         }
-        Ok(())
+        Ok(self.accepted())
     }
+}
+
+fn part_of(file: &Attachment) -> SinglePart {
+    let encode = || {
+        let kind = ContentType::parse(file.media_type).unwrap_or(ContentType::TEXT_PLAIN);
+        let body = Body::new_with_encoding(file.bytes.to_vec(), ContentTransferEncoding::Base64);
+        lettre::message::Attachment::new(file.name.clone())
+            .body(body.unwrap_or_else(Body::new), kind)
+    };
+    file.part.get_or_init(encode).clone()
 }
 
 /// The message with its dots doubled and its end mark (RFC 5321, 4.5.2), to go in one write.
 /// Written apart, the end mark would wait 40 ms for the acknowledgement of the text.
 fn as_data(mail: &str) -> String {
     format!("{}\r\n.\r\n", mail.strip_suffix("\r\n").unwrap_or(mail).replace("\n.", "\n.."))
-}
-
-/// Relays quote the address that they refuse, and the log must not hold it.
-fn without_addresses(reason: &str) -> String {
-    let words =
-        reason.split_whitespace().map(|word| if word.contains('@') { "(address)" } else { word });
-    words.collect::<Vec<_>>().join(" ").chars().take(LONGEST_REASON_CHARS).collect()
 }
 
 #[cfg(test)]
@@ -221,10 +232,5 @@ mod tests {
     #[test]
     fn a_line_with_only_a_dot_does_not_end_the_message() {
         assert_eq!(as_data("A: b\r\n\r\n.\r\n.x\r\n"), "A: b\r\n\r\n..\r\n..x\r\n.\r\n");
-    }
-
-    #[test]
-    fn a_refusal_goes_on_record_without_the_address() {
-        assert_eq!(without_addresses("550 <ops@example.test>: unknown"), "550 (address) unknown");
     }
 }

@@ -7,10 +7,20 @@ use anyhow::{Context, Result, bail};
 use serde::Deserialize;
 
 use super::read_file;
+use crate::channels::fax::FaxSettings;
+use crate::channels::gts::GtsSettings;
+use crate::channels::mqtt::Wis2Settings;
+use crate::channels::smpp::SmppSettings;
+use crate::channels::sms_gateway::SmsGatewaySettings;
 use crate::channels::smtp::SmtpSettings;
+use crate::channels::social::{MastodonSettings, TelegramSettings};
+use crate::channels::webhook::WebhookSettings;
+use crate::channels::wrs::WrsSettings;
+use crate::domain::dispatch::TestSchedule;
 use crate::domain::invalid::Invalid;
 use crate::forecast::model::Model;
 use crate::intake::encoding::decode;
+use crate::intake::networks::Networks;
 use crate::intake::{grid, syntax};
 use crate::profile::{self, Files, Profile};
 
@@ -36,7 +46,21 @@ pub struct Config {
     pub profile: String,
     pub log: Log,
     pub forecast: ForecastSettings,
+    /// Those whose `X-Forwarded-For` is believed.
+    pub trusted_proxies: Networks,
+    /// Whether the public can subscribe.
+    pub subscriptions: bool,
+    pub communication_tests: Option<TestSchedule>,
     pub smtp: Option<SmtpSettings>,
+    pub smpp: Option<SmppSettings>,
+    pub sms_gateway: Option<SmsGatewaySettings>,
+    pub fax: Option<FaxSettings>,
+    pub gts: Option<GtsSettings>,
+    pub wis2: Option<Wis2Settings>,
+    pub webhooks: WebhookSettings,
+    pub telegram: Option<TelegramSettings>,
+    pub mastodon: Option<MastodonSettings>,
+    pub wrs: WrsSettings,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -81,7 +105,19 @@ impl Default for Config {
             profile: profile::DEFAULT.into(),
             log: Log::default(),
             forecast: ForecastSettings::default(),
+            trusted_proxies: Networks::default(),
+            subscriptions: true,
+            communication_tests: None,
             smtp: None,
+            smpp: None,
+            sms_gateway: None,
+            fax: None,
+            gts: None,
+            wis2: None,
+            webhooks: WebhookSettings::default(),
+            telegram: None,
+            mastodon: None,
+            wrs: WrsSettings::default(),
         }
     }
 }
@@ -97,6 +133,32 @@ impl Location {
 }
 
 impl Config {
+    fn paths(&mut self) -> Vec<&mut PathBuf> {
+        let mut paths = vec![&mut self.data_dir];
+        paths.extend(&mut self.forecast.grid);
+        paths.extend(&mut self.webhooks.ca_file);
+        paths.extend(self.gts.iter_mut().map(|it| &mut it.folder));
+        paths.extend(self.telegram.iter_mut().map(|it| &mut it.token_file));
+        paths.extend(self.mastodon.iter_mut().map(|it| &mut it.token_file));
+        paths.extend(
+            self.smpp
+                .iter_mut()
+                .flat_map(|it| it.ca_file.iter_mut().chain([&mut it.password_file])),
+        );
+        paths.extend(
+            self.smtp.iter_mut().flat_map(|it| it.ca_file.iter_mut().chain(&mut it.password_file)),
+        );
+        paths.extend(
+            self.wis2.iter_mut().flat_map(|it| it.ca_file.iter_mut().chain(&mut it.password_file)),
+        );
+        paths.extend(
+            self.sms_gateway
+                .iter_mut()
+                .flat_map(|it| it.ca_file.iter_mut().chain(&mut it.secret_file)),
+        );
+        paths
+    }
+
     pub fn profile(&self) -> Result<Arc<Profile>> {
         Ok(Arc::new(Profile::load(&self.profile)?))
     }
@@ -123,16 +185,10 @@ impl Config {
 fn read(file: &Path) -> Result<Config> {
     let mut config: Config = syntax::toml(&decode(&std::fs::read(file)?)?)?;
     let folder = file.parent().unwrap_or(Path::new(""));
-    config.data_dir = folder.join(&config.data_dir);
     if !Files::is_bundled(&config.profile) {
         config.profile = folder.join(&config.profile).to_string_lossy().into_owned();
     }
-    for path in
-        config.smtp.iter_mut().flat_map(|it| [&mut it.password_file, &mut it.ca_file]).flatten()
-    {
-        *path = folder.join(&*path);
-    }
-    config.forecast.grid = config.forecast.grid.map(|path| folder.join(path));
+    config.paths().into_iter().for_each(|path| *path = folder.join(&*path));
     if let Some(url) = &mut config.public_url {
         url.truncate(url.trim_end_matches('/').len());
         let host = url.strip_prefix("https://").or_else(|| url.strip_prefix("http://"));

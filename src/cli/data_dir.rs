@@ -7,8 +7,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::actors::{Centre, Forecasts, Parts};
-use crate::channels::Channel;
+use crate::actors::{Centre, Forecasts, Parts, Sending};
 use crate::clock::Clock;
 use crate::events::SqliteStore;
 use crate::events::audit::Auditor;
@@ -36,20 +35,18 @@ pub struct Equipment {
     pub composer: Composer,
     pub model: Option<Model>,
     pub is_forecasting: bool,
-    pub email: Option<Arc<dyn Channel>>,
-    pub public_url: String,
+    pub sending: Sending,
 }
 
 impl Equipment {
-    /// For a play: its script says when to forecast, and its mail stays in the outbox.
+    /// For a play: its script says when to forecast, and its messages stay in the outbox.
     pub fn for_play(profile: Arc<Profile>, public_url: String) -> Result<Self> {
         let model = Model::new(profile.coastlines.clone(), None);
         Ok(Self {
             composer: Composer::new(profile)?,
             model,
             is_forecasting: false,
-            email: None,
-            public_url,
+            sending: Sending { public_url, ..Sending::default() },
         })
     }
 }
@@ -129,7 +126,7 @@ impl DataDir {
     }
 
     pub async fn start(&self, equipment: Equipment) -> Result<Centre> {
-        let Equipment { composer, model, is_forecasting, email, public_url } = equipment;
+        let Equipment { composer, model, is_forecasting, sending } = equipment;
         let views = Views::open(&self.views_file(), self.auditor.store.clone()).await?;
         views.catch_up().await?;
         let forecasts = model.map(|model| Forecasts::new(model, scenarios_file(&self.path)));
@@ -139,8 +136,7 @@ impl DataDir {
             views,
             forecasts,
             is_forecasting,
-            email,
-            public_url,
+            sending,
         }))
     }
 

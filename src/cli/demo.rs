@@ -10,12 +10,10 @@ use uuid::Uuid;
 use super::config::{Config, DEFAULT_LISTEN, Log, LogLevel};
 use super::data_dir::{DataDir, Equipment, Purpose};
 use super::play::{self, Audience, Play};
-use super::server::Server;
+use super::server::{Server, Visitors};
 use super::{operator, say};
 use crate::clock::Clock;
 use crate::domain::access::Role;
-use crate::domain::bulletin::Bulletin;
-
 use crate::register::{NewAccount, Register, RegisterError};
 
 const VISITOR: &str = "visitor";
@@ -46,10 +44,6 @@ impl Audience for Terminal {
     async fn wait(&self, gap: TimeDelta) {
         tokio::time::sleep(gap.min(LONGEST_GAP).to_std().unwrap_or(Duration::ZERO) / self.speed)
             .await;
-    }
-
-    fn hear(&self, bulletin: &Bulletin) {
-        say(play::headline(bulletin));
     }
 }
 
@@ -92,7 +86,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
         ));
         Ok(())
     };
-    server.run(&centre, true, play).await
+    server.run(&centre, Visitors::Demo, play).await
 }
 
 async fn visitors_token(register: &Register) -> Result<String> {

@@ -12,6 +12,7 @@ mod rebuild;
 mod replay;
 mod scenarios;
 mod segments;
+mod sending;
 mod serve;
 mod server;
 mod simulate;

@@ -41,8 +41,6 @@ pub fn load(name_or_file: &str, policy: &Policy) -> Result<Exercise> {
 pub trait Audience {
     /// Called before the clock moves on by this much.
     async fn wait(&self, gap: TimeDelta);
-
-    fn hear(&self, bulletin: &Bulletin);
 }
 
 pub struct Play<'a, A> {
@@ -67,11 +65,11 @@ impl<A: Audience> Play<'_, A> {
                 continue;
             }
             self.reply_until(step.at).await?;
-            self.move_to(step.at).await;
+            self.move_to(step.at).await?;
             if let Some(bulletin) =
                 self.take(index, step).await.with_context(|| format!("line {}", step.line))?
             {
-                self.audience.hear(&bulletin);
+                super::say(headline(&bulletin));
             }
             centre.drain().await?;
             database.set(PROGRESS, &(index + 1).to_string()).await?;
@@ -80,13 +78,20 @@ impl<A: Audience> Play<'_, A> {
         // Only then is it known who stayed silent about the last bulletin.
         let window = centre.profile.policy.timing.confirm_within_minutes.span();
         let last = self.exercise.steps.last().map_or(centre.now(), |step| step.at);
-        centre.clock.advance_to(last + window + TimeDelta::seconds(1));
-        Ok(())
+        self.move_to(last + window + TimeDelta::seconds(1)).await
     }
 
-    async fn move_to(&self, time: Timestamp) {
+    /// The clock stops on its way wherever silence is to be escalated.
+    async fn move_to(&self, time: Timestamp) -> Result<()> {
         self.audience.wait((time - self.centre.now()).max(TimeDelta::zero())).await;
-        self.centre.clock.advance_to(time);
+        loop {
+            let due = self.centre.escalate().await?.filter(|due| *due <= time);
+            self.centre.drain().await?;
+            self.centre.clock.advance_to(due.unwrap_or(time));
+            if due.is_none() {
+                return Ok(());
+            }
+        }
     }
 
     /// Gives the bulletin that the step sent, if any.
@@ -169,7 +174,7 @@ impl<A: Audience> Play<'_, A> {
         let mut replies: Vec<_> = open.oldest_first().into_iter().filter_map(due).collect();
         replies.sort_by_key(|(at, _)| *at);
         for (at, Confirmation { bulletin, institution, .. }) in replies {
-            self.move_to(at).await;
+            self.move_to(at).await?;
             let by = Acknowledgement {
                 bulletin,
                 institution,
@@ -184,7 +189,7 @@ impl<A: Audience> Play<'_, A> {
 }
 
 /// A bulletin in one line, for the terminal.
-pub fn headline(bulletin: &Bulletin) -> String {
+fn headline(bulletin: &Bulletin) -> String {
     let subject = bulletin.texts_in("en").map_or("", |texts| &texts.subject);
     format!("{} UTC  {subject}", bulletin.issued_at.format("%F %T"))
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use chrono::TimeDelta;
+use rayon::prelude::*;
 
 use super::data_dir::{DataDir, Equipment, Purpose};
 use super::forecast::write_map;
@@ -14,7 +15,6 @@ use super::{audit, say};
 use crate::actors::{Centre, MapError};
 use crate::clock::Clock;
 use crate::domain::Mode;
-use crate::domain::bulletin::Bulletin;
 use crate::intake::exercise::Exercise;
 use crate::products::map::Layer;
 use crate::products::pages;
@@ -42,10 +42,6 @@ struct Unhurried;
 
 impl Audience for Unhurried {
     async fn wait(&self, _: TimeDelta) {}
-
-    fn hear(&self, bulletin: &Bulletin) {
-        say(play::headline(bulletin));
-    }
 }
 
 pub async fn run(arguments: Arguments) -> Result<()> {
@@ -106,11 +102,12 @@ async fn write(out: &Path, exercise: &Exercise, centre: &Centre) -> Result<usize
     for (number, bulletin) in (1..).zip(&bulletins) {
         let folder = folder.join(format!("{number:03}"));
         fs::create_dir_all(&folder)?;
-        fs::write(folder.join("bulletin.json"), serde_json::to_string_pretty(bulletin)? + "\n")?;
-        for (language, texts) in &bulletin.texts {
-            fs::write(folder.join(format!("sms.{language}.txt")), &texts.sms)?;
-            fs::write(folder.join(format!("long.{language}.txt")), &texts.long)?;
-        }
+        let earlier =
+            bulletins[..number - 1].iter().filter(|it| it.earthquake == bulletin.earthquake);
+        let edition = centre.edition(bulletin.clone(), earlier.cloned().collect());
+        let write =
+            |(name, product): (String, _)| fs::write(folder.join(name), edition.render(&product)?);
+        edition.products().into_par_iter().try_for_each(write)?;
         for layer in
             Layer::ALL.into_iter().filter(|layer| bulletin.kind.warns() || *layer == Layer::Levels)
         {

@@ -1,19 +1,16 @@
 //! `smong serve`: the centre.
 
-use std::sync::Arc;
-
 use anyhow::Result;
 use uuid::Uuid;
 
 use super::config::Location;
 use super::data_dir::{DataDir, Equipment, Purpose, write_secret};
-use super::server::Server;
-use super::{operator, say};
-use crate::channels::Channel;
-use crate::channels::smtp::Smtp;
+use super::server::{Server, Visitors};
+use super::{operator, say, sending};
 use crate::clock::Clock;
 use crate::domain::access::Role;
 use crate::events::keys::random_hex;
+use crate::http::Quota;
 use crate::products::texts::Composer;
 use crate::register::NewAccount;
 
@@ -30,30 +27,19 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     let config = arguments.location.config()?;
     let composer = Composer::new(config.profile()?)?;
     let model = config.model(&composer.profile)?;
-    let smtp =
-        config.smtp.as_ref().map(Smtp::new).transpose().map_err(|fault| fault.within("smtp"))?;
-    let server = Server::bind(&arguments.listen.unwrap_or(config.listen), config.log)?;
+    let (mut sending, smpp_session) = sending::of(&config, &composer.profile)?;
+    let server = Server::bind(arguments.listen.as_ref().unwrap_or(&config.listen), config.log)?;
     let data = DataDir::claim(&config.data_dir, None, Purpose::Serve, Clock::System).await?;
     first_administrator(&data).await?;
-    match (&smtp, &config.public_url) {
-        (None, _) => {
-            tracing::warn!("no [smtp] relay is configured: mail stays in the local outbox")
-        }
-        (Some(_), None) => {
-            tracing::warn!("no public_url is configured: links in mail lead to {}", server.url)
-        }
-        (Some(_), Some(_)) => {}
-    }
-    let email = smtp.map(|smtp| Arc::new(smtp) as Arc<dyn Channel>);
-    let (is_forecasting, public_url) = (
-        config.forecast.automatic.unwrap_or(true),
-        config.public_url.unwrap_or(server.url.clone()),
-    );
-    let centre =
-        data.start(Equipment { composer, model, is_forecasting, email, public_url }).await?;
+    sending::warn_of_gaps(&config, &composer.profile, &server.url);
+    sending.public_url = config.public_url.unwrap_or(server.url.clone());
+    smpp_session.map(tokio::spawn);
+    let is_forecasting = config.forecast.automatic.unwrap_or(true);
+    let centre = data.start(Equipment { composer, model, is_forecasting, sending }).await?;
     tracing::info!(url = server.url, public_key = centre.keys.public_key(), "started");
     say(format!("Listening on {}", server.url));
-    server.run(&centre, false, std::future::pending()).await
+    let subscriptions = config.subscriptions.then(|| Quota::behind(config.trusted_proxies));
+    server.run(&centre, Visitors::Public(subscriptions), std::future::pending()).await
 }
 
 /// The password goes to a file, and not to the output, which a supervisor may keep for years.

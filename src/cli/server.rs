@@ -13,7 +13,7 @@ use tracing_subscriber::prelude::*;
 
 use super::config::{Log, LogFormat, LogLevel};
 use crate::actors::Centre;
-use crate::http::{self, Site};
+use crate::http::{self, Quota, Site};
 
 const BUCKETS_SECONDS: [f64; 9] = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0];
 
@@ -23,6 +23,12 @@ pub struct Server {
     stop: Stop,
     /// Where this machine reaches it.
     pub url: String,
+}
+
+pub enum Visitors {
+    Demo,
+    /// Without a quota they cannot subscribe.
+    Public(Option<Quota>),
 }
 
 impl Server {
@@ -43,11 +49,15 @@ impl Server {
     pub async fn run(
         mut self,
         centre: &Centre,
-        is_demo: bool,
+        visitors: Visitors,
         beside: impl Future<Output = Result<()>>,
     ) -> Result<()> {
         let (close, closing) = watch::channel(false);
-        let site = Site { metrics: self.metrics.clone(), closing, is_demo };
+        let (is_demo, subscriptions) = match visitors {
+            Visitors::Demo => (true, None),
+            Visitors::Public(quota) => (false, quota),
+        };
+        let site = Site { metrics: self.metrics.clone(), closing, is_demo, subscriptions };
         let server = http::serve(self.listener, centre.clone(), site)?;
         let (handle, mut serving) = (server.handle(), tokio::spawn(server));
         // Without it, timings pile up for as long as nothing reads them.

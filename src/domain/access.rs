@@ -5,6 +5,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::area::Area;
+use super::dispatch::Routing;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -80,6 +81,11 @@ pub enum RegisterEvent {
         contacts: Vec<Uuid>,
         exercises: bool,
         must_confirm: bool,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        routing: Option<Routing>,
+        /// Those of the contacts that are on standby.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        standby: Vec<Uuid>,
     },
     InstitutionRemoved {
         institution: Uuid,

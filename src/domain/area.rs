@@ -1,6 +1,6 @@
 //! Provinces and districts, matched however their names are spelled.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use super::assessment::Segment;
 
 /// A province, or one district of it, for which an institution answers.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Area {
     pub province: String,
@@ -16,6 +16,9 @@ pub struct Area {
     #[serde(default)]
     pub district: Option<String>,
 }
+
+/// What makes two areas the same: the keys of a province, and of a district in it.
+pub type AreaKey = (String, Option<String>);
 
 /// A name without its case, spacing and punctuation: `NIAS-SELATAN` and `Nias Selatan` agree.
 pub fn name_key(name: &str) -> String {
@@ -32,12 +35,19 @@ pub struct Gazetteer {
     district_titles: Vec<String>,
     /// Words at which a segment's name stops being its district's.
     segment_qualifiers: Vec<String>,
+    /// Those that the profile's segments lie in.
+    #[serde(skip)]
+    pub districts: HashSet<AreaKey>,
 }
 
 impl Gazetteer {
     /// Whether the profile lists this province. One that lists none knows them all.
     pub fn knows_province(&self, name: &str) -> bool {
         self.provinces.is_empty() || self.short_name(name).is_some()
+    }
+
+    pub fn knows_district(&self, area: &AreaKey) -> bool {
+        self.districts.contains(area)
     }
 
     pub fn province_names(&self) -> Vec<&str> {
@@ -79,13 +89,13 @@ impl Gazetteer {
         first.into_iter().chain(rest).collect::<Vec<_>>().join(" ")
     }
 
-    pub fn area_key(&self, area: &Area) -> (String, Option<String>) {
+    pub fn area_key(&self, area: &Area) -> AreaKey {
         let district = area.district.as_ref().map(|name| self.district_key(name));
         (self.province_key(&area.province), district)
     }
 
     /// The keys of the areas that answer for a segment: its district, and its whole province.
-    pub fn areas_of(&self, segment: &Segment) -> [(String, Option<String>); 2] {
+    pub fn areas_of(&self, segment: &Segment) -> [AreaKey; 2] {
         let province = self.province_key(&segment.province);
         [(province.clone(), Some(self.district_key(&segment.district))), (province, None)]
     }

@@ -85,6 +85,11 @@ pub fn threatened(segments: &[Segment]) -> impl Iterator<Item = &Segment> + Clon
     segments.iter().filter(|segment| segment.is_threatened())
 }
 
+/// The levels of threat that occur, worst first.
+pub fn levels(segments: &[Segment]) -> impl Iterator<Item = Level> {
+    Level::WORST_FIRST.into_iter().filter(|level| threatened(segments).any(|it| it.level == *level))
+}
+
 pub fn arrivals(segments: &[Segment]) -> impl Iterator<Item = Timestamp> {
     threatened(segments).filter_map(|segment| segment.eta)
 }

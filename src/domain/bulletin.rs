@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::access::Agent;
-use super::assessment::Segment;
+use super::assessment::{Level, Segment};
 use super::observation::Observation;
 use super::proposal::{Flag, Override};
 use super::series::{Serial, Threat};
@@ -72,6 +72,8 @@ pub struct Bulletin {
     /// `1`, `2`, `3.1`, `4`, `info` or `retraction`.
     pub label: String,
     pub serial: Serial,
+    #[serde(default, skip_serializing_if = "Heading::is_absent")]
+    pub heading: Heading,
     #[schema(value_type = String, format = DateTime)]
     pub issued_at: Timestamp,
     pub parameters: Parameters,
@@ -105,16 +107,68 @@ pub struct Decision {
     pub overridden: Option<Override>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Texts {
     pub subject: String,
     pub sms: String,
     pub long: String,
+    /// The running text for television.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub running: String,
+    /// For an announcer to read out.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub script: String,
+    /// Worst first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notices: Vec<Notice>,
     /// The templates that failed, and why. Their texts are the built-in plain ones.
     pub faults: Vec<String>,
 }
 
+/// What the public is told on the coasts of one level.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct Notice {
+    /// `no_threat` for the coasts that a warning lifts. Absent for a bulletin without levels.
+    pub level: Option<Level>,
+    pub headline: String,
+    pub advice: String,
+}
+
+/// A bulletin's abbreviated heading on the GTS.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct Heading {
+    /// Such as `RRA` or `CCA`, which tell it from an earlier bulletin of the same minute.
+    pub indicator: Option<String>,
+    /// As printed.
+    pub text: String,
+}
+
+impl Heading {
+    fn is_absent(&self) -> bool {
+        self.text.is_empty()
+    }
+}
+
+impl Texts {
+    pub const NONE: Self = Self {
+        subject: String::new(),
+        sms: String::new(),
+        long: String::new(),
+        running: String::new(),
+        script: String::new(),
+        notices: Vec::new(),
+        faults: Vec::new(),
+    };
+}
+
 impl Bulletin {
+    /// Its own coasts, and those that other earthquakes hold higher. A map without the latter
+    /// would say that they are safe.
+    pub fn coasts_under_threat(&self) -> Vec<Segment> {
+        let elsewhere = self.other_threats.iter().flat_map(|threat| &threat.segments);
+        self.segments.iter().chain(elsewhere).cloned().collect()
+    }
+
     pub fn id_for(earthquake: Uuid, sequence: u32) -> Uuid {
         Uuid::new_v5(&earthquake, &sequence.to_be_bytes())
     }

@@ -1,5 +1,7 @@
 //! A country's criteria, levels and time limits. The figures come from its profile.
 
+use std::collections::HashMap;
+
 use chrono::{Datelike, TimeDelta};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -7,6 +9,7 @@ use utoipa::ToSchema;
 use super::Timestamp;
 use super::area::Gazetteer;
 use super::assessment::Level;
+use super::dispatch::{InstitutionKind, Routing};
 use super::solution::{Nature, Setting, Solution};
 
 #[derive(Clone, Debug)]
@@ -19,9 +22,17 @@ pub struct Policy {
     /// The codes of the languages that bulletins are written in. The first is the default.
     pub languages: Vec<String>,
     pub time_zone: chrono_tz::Tz,
+    /// For an institution that has no routing of its own.
+    pub routing: HashMap<InstitutionKind, Routing>,
+    /// Of the country, for telephone numbers that are given without one.
+    pub calling_code: Option<u16>,
 }
 
 impl Policy {
+    pub fn routing_of(&self, kind: InstitutionKind, own: Option<Routing>) -> Routing {
+        own.or(self.routing.get(&kind).copied()).unwrap_or_default()
+    }
+
     /// The year at the centre, by which bulletins are numbered.
     pub fn year_at(&self, time: Timestamp) -> i32 {
         time.with_timezone(&self.time_zone).year()

@@ -44,6 +44,16 @@ pub struct Series {
     pub warnings: u32,
     pub informations: u32,
     pub in_force: Vec<Threat>,
+    /// The bulletins of the newest one's minute.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub last_minute: Vec<Numbered>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Numbered {
+    pub issued_at: Timestamp,
+    pub earthquake: Uuid,
+    pub indicator: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -69,8 +79,24 @@ impl Series {
         if year > self.year { (1, year) } else { (last + 1, self.year) }
     }
 
+    /// A switch on the GTS takes a repeated heading for a duplicate. So a second bulletin within a
+    /// minute is marked: as a correction if it is of the same earthquake, and else as a further one.
+    pub fn next_indicator(&self, earthquake: Uuid, now: Timestamp) -> Option<String> {
+        let earlier = || self.last_minute.iter().filter(|it| is_same_minute(it.issued_at, now));
+        // A correction replaces all that went under its heading, so it must be this earthquake's.
+        let group = if earlier().all(|it| it.earthquake == earthquake) { "CC" } else { "RR" };
+        let used =
+            earlier().filter(|it| it.indicator.as_ref().is_some_and(|it| it.starts_with(group)));
+        let letter = ('A'..='X').nth(used.count()).unwrap_or('X');
+        earlier().next().map(|_| format!("{group}{letter}"))
+    }
+
     pub fn after(&self, bulletin: &Bulletin) -> Self {
         let mut next = self.clone();
+        let Bulletin { issued_at, earthquake, .. } = *bulletin;
+        next.last_minute.retain(|it| is_same_minute(it.issued_at, issued_at));
+        let indicator = bulletin.heading.indicator.clone();
+        next.last_minute.push(Numbered { issued_at, earthquake, indicator });
         if bulletin.serial.year != next.year {
             (next.year, next.warnings, next.informations) = (bulletin.serial.year, 0, 0);
         }
@@ -112,6 +138,10 @@ impl Series {
     }
 }
 
+fn is_same_minute(one: Timestamp, other: Timestamp) -> bool {
+    one.timestamp().div_euclid(60) == other.timestamp().div_euclid(60)
+}
+
 /// Each threatened coast at its highest level and earliest arrival, worst first.
 pub fn coasts(in_force: &[Threat], places: &Gazetteer) -> Vec<Coast> {
     let mut coasts: BTreeMap<_, Coast> = BTreeMap::new();
@@ -132,10 +162,25 @@ pub fn coasts(in_force: &[Threat], places: &Gazetteer) -> Vec<Coast> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::fixtures::{at, bulletin};
+
+    #[test]
+    fn no_two_bulletins_of_one_minute_share_a_heading() {
+        let mut series = Series::default();
+        let issues = [("08:43", 1), ("08:43", 1), ("08:43", 2), ("08:43", 1), ("08:44", 1)];
+        let indicators = issues.map(|(time, earthquake)| {
+            let (issued_at, earthquake) = (at(time), Uuid::from_u128(earthquake));
+            let mut bulletin = Bulletin { issued_at, earthquake, ..bulletin(Kind::Warning1) };
+            bulletin.heading.indicator = series.next_indicator(earthquake, issued_at);
+            series = series.after(&bulletin);
+            bulletin.heading.indicator.unwrap_or_default()
+        });
+        assert_eq!(indicators, ["", "CCA", "RRA", "RRB", ""]);
+    }
 
     #[test]
     fn numbers_start_again_each_year_and_never_repeat() {
-        let series = Series { year: 2012, warnings: 102, informations: 7, in_force: vec![] };
+        let series = Series { year: 2012, warnings: 102, informations: 7, ..Series::default() };
         assert_eq!(series.next_number(Kind::Warning1, 2012), (103, 2012));
         assert_eq!(series.next_number(Kind::Information, 2012), (8, 2012));
         assert_eq!(series.next_number(Kind::Warning4, 2013), (1, 2013));

@@ -21,10 +21,16 @@ pub struct Schema {
 }
 
 pub const STORE: Schema = Schema {
-    migrations: &[(
-        "log and registers",
-        include_str!("../../migrations/sqlite/store/0001_log_and_registers.sql"),
-    )],
+    migrations: &[
+        (
+            "log and registers",
+            include_str!("../../migrations/sqlite/store/0001_log_and_registers.sql"),
+        ),
+        (
+            "channels and subscribers",
+            include_str!("../../migrations/sqlite/store/0002_channels_and_subscribers.sql"),
+        ),
+    ],
     durable: true,
 };
 

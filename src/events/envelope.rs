@@ -22,7 +22,7 @@ pub struct Origin {
     pub at: Timestamp,
     pub agent: Agent,
     pub cause: Cause,
-    /// Absent, like the earthquake, for a change to a register.
+    /// Absent, like the earthquake, for a change to a register and for a communication test.
     pub mode: Option<Mode>,
     pub earthquake: Option<Uuid>,
 }

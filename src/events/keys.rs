@@ -1,5 +1,6 @@
 //! The centre's one secret. It signs checkpoints of the log, and the links in messages.
 
+use base64::prelude::*;
 use ed25519_dalek::{Signature, Signer, SigningKey, VerifyingKey};
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::{Digest, Sha256};
@@ -13,11 +14,20 @@ pub struct Keys {
     links: Hmac<Sha256>,
 }
 
-/// Random bytes from the operating system, in hexadecimal.
-pub fn random_hex<const BYTES: usize>() -> std::io::Result<String> {
+/// From the operating system.
+fn random<const BYTES: usize>() -> std::io::Result<[u8; BYTES]> {
     let mut bytes = [0; BYTES];
     getrandom::fill(&mut bytes).map_err(|error| std::io::Error::other(error.to_string()))?;
-    Ok(hex::encode(bytes))
+    Ok(bytes)
+}
+
+pub fn random_hex<const BYTES: usize>() -> std::io::Result<String> {
+    random::<BYTES>().map(hex::encode)
+}
+
+/// As the Standard Webhooks specification spells one.
+pub fn new_webhook_secret() -> std::io::Result<String> {
+    Ok(format!("whsec_{}", BASE64_STANDARD.encode(random::<32>()?)))
 }
 
 pub fn sha256_hex(bytes: impl AsRef<[u8]>) -> String {
@@ -45,19 +55,18 @@ impl Keys {
         hex::encode(self.signing.sign(text.as_bytes()).to_bytes())
     }
 
-    /// The last part of the link with which a delivery's reader confirms it.
-    pub fn link_token(&self, delivery: Uuid) -> String {
-        let signature =
-            self.links.clone().chain_update(delivery.as_bytes()).finalize().into_bytes();
-        format!("{}-{}", delivery.simple(), hex::encode(&signature[..LINK_SIGNATURE_BYTES]))
+    /// The last part of a link that only the holder of this delivery or subscription can know.
+    pub fn link_token(&self, id: Uuid) -> String {
+        let signature = self.links.clone().chain_update(id.as_bytes()).finalize().into_bytes();
+        format!("{}-{}", id.simple(), hex::encode(&signature[..LINK_SIGNATURE_BYTES]))
     }
 
-    pub fn delivery_of(&self, link_token: &str) -> Option<Uuid> {
-        let (delivery, signature) = link_token.split_once('-')?;
-        let (delivery, signature) =
-            (delivery.parse::<Uuid>().ok()?, from_hex::<LINK_SIGNATURE_BYTES>(signature)?);
-        let mac = self.links.clone().chain_update(delivery.as_bytes());
-        mac.verify_truncated_left(&signature).ok().map(|()| delivery)
+    pub fn id_in(&self, link_token: &str) -> Option<Uuid> {
+        let (id, signature) = link_token.split_once('-')?;
+        let (id, signature) =
+            (id.parse::<Uuid>().ok()?, from_hex::<LINK_SIGNATURE_BYTES>(signature)?);
+        let mac = self.links.clone().chain_update(id.as_bytes());
+        mac.verify_truncated_left(&signature).ok().map(|()| id)
     }
 }
 
@@ -81,10 +90,10 @@ mod tests {
     fn a_link_opens_only_its_own_delivery_at_its_own_centre() {
         let (delivery, other) = (Uuid::from_u128(1), Uuid::from_u128(2));
         let token = keys(1).link_token(delivery);
-        assert_eq!(keys(1).delivery_of(&token), Some(delivery));
-        assert_eq!(keys(2).delivery_of(&token), None);
-        assert_eq!(keys(1).delivery_of(&token[..token.len() - 2]), None);
+        assert_eq!(keys(1).id_in(&token), Some(delivery));
+        assert_eq!(keys(2).id_in(&token), None);
+        assert_eq!(keys(1).id_in(&token[..token.len() - 2]), None);
         let borrowed = token.replace(&delivery.simple().to_string(), &other.simple().to_string());
-        assert_eq!(keys(1).delivery_of(&borrowed), None);
+        assert_eq!(keys(1).id_in(&borrowed), None);
     }
 }

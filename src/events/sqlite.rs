@@ -1,6 +1,7 @@
 //! The log in SQLite. Appends that arrive together share one commit, and so one wait for the disk.
 
 use async_trait::async_trait;
+use sqlx::{QueryBuilder, Sqlite};
 use tokio::sync::{mpsc, oneshot, watch};
 
 use super::database::{Database, Transaction};
@@ -11,6 +12,8 @@ use super::{Append, EventStore, Priority, StoreError, Stored, Stream};
 const QUEUE: usize = 1024;
 /// A commit takes no further append once it holds this many events.
 const EVENTS_PER_COMMIT: usize = 256;
+/// Each statement is a round trip to SQLite's thread, and each length is prepared once.
+const ROWS_PER_INSERT: usize = 32;
 
 type Outcome = Result<(), StoreError>;
 type Request = (Vec<Append>, oneshot::Sender<Outcome>);
@@ -46,10 +49,10 @@ impl EventStore for SqliteStore {
         outcome.await.map_err(|_| stopped())?
     }
 
-    async fn read_stream(&self, stream: Stream) -> Result<Vec<Stored>, StoreError> {
-        let sql = "SELECT position, hash, body FROM events WHERE stream = $1 ORDER BY revision";
-        let rows = sqlx::query_as(sql).bind(stream.name()).fetch_all(&self.database.reader).await?;
-        Ok(rows.into_iter().map(stored).collect())
+    async fn read_after(&self, stream: Stream, position: u64) -> Result<Vec<Stored>, StoreError> {
+        let sql = "SELECT position, hash, body FROM events WHERE stream = $1 AND position > $2 ORDER BY revision";
+        let query = sqlx::query_as(sql).bind(stream.name()).bind(position.cast_signed());
+        Ok(query.fetch_all(&self.database.reader).await?.into_iter().map(stored).collect())
     }
 
     async fn read_last(&self, stream: Stream) -> Result<Option<Stored>, StoreError> {
@@ -139,10 +142,13 @@ async fn insert(transaction: &mut Transaction, appends: &[Append]) -> Outcome {
             rows.push((stream.clone(), revision, hash.clone(), body));
         }
     }
-    for (stream, revision, hash, body) in rows {
-        let sql = "INSERT INTO events (stream, revision, hash, body) VALUES ($1, $2, $3, $4)";
-        let query = sqlx::query(sql).bind(stream).bind(revision).bind(hash).bind(body);
-        query.execute(&mut **transaction).await?;
+    for rows in rows.chunks(ROWS_PER_INSERT) {
+        let mut query =
+            QueryBuilder::<Sqlite>::new("INSERT INTO events (stream, revision, hash, body) ");
+        query.push_values(rows, |mut values, (stream, revision, hash, body)| {
+            values.push_bind(stream).push_bind(revision).push_bind(hash).push_bind(body);
+        });
+        query.build().execute(&mut **transaction).await?;
     }
     Ok(())
 }

@@ -47,7 +47,12 @@ pub trait EventStore: Send + Sync {
     /// Appends to every stream or to none, and answers once the events are durable.
     async fn append(&self, appends: Vec<Append>, priority: Priority) -> Result<(), StoreError>;
 
-    async fn read_stream(&self, stream: Stream) -> Result<Vec<Stored>, StoreError>;
+    async fn read_stream(&self, stream: Stream) -> Result<Vec<Stored>, StoreError> {
+        self.read_after(stream, 0).await
+    }
+
+    /// The stream's events beyond a position in the whole log.
+    async fn read_after(&self, stream: Stream, position: u64) -> Result<Vec<Stored>, StoreError>;
 
     async fn read_last(&self, stream: Stream) -> Result<Option<Stored>, StoreError>;
 

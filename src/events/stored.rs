@@ -72,7 +72,9 @@ impl Event {
         match stream.split('-').next() {
             Some("earthquake") => typed::<EarthquakeEvent>(tagged),
             Some("series") => typed::<SeriesEvent>(tagged),
-            Some("deliveries" | "receipt" | "acknowledgement") => typed::<DispatchEvent>(tagged),
+            Some("deliveries" | "subscribers" | "receipt" | "acknowledgement") => {
+                typed::<DispatchEvent>(tagged)
+            }
             Some("register") => typed::<RegisterEvent>(tagged),
             _ => Err(format!("the stream {stream} was written by a newer smong")),
         }

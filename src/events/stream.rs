@@ -9,8 +9,10 @@ pub enum Stream {
     Earthquake(Uuid),
     /// Serial numbers and the warnings in force.
     Series(Mode),
-    /// The recipients of one bulletin, and every attempt to reach them.
+    /// The recipients of one bulletin or communication test, and every attempt to reach them.
     Deliveries(Uuid),
+    /// The members of the public who get one bulletin.
+    Subscribers(Uuid),
     /// Holds one event at most, so that a gateway's repeated receipt counts once.
     Receipt(Uuid),
     /// Holds one event at most: the first confirmation stands.
@@ -27,6 +29,7 @@ impl Stream {
             Self::Earthquake(id) => format!("earthquake-{id}"),
             Self::Series(mode) => format!("series-{}", mode.as_str()),
             Self::Deliveries(bulletin) => format!("deliveries-{bulletin}"),
+            Self::Subscribers(bulletin) => format!("subscribers-{bulletin}"),
             Self::Receipt(delivery) => format!("receipt-{delivery}"),
             Self::Acknowledgement { bulletin, institution } => {
                 format!("acknowledgement-{bulletin}-{institution}")

@@ -26,6 +26,10 @@ pub const FOLLOW: &[Role] = &[Administrator, DutyOfficer, DisseminationOfficer, 
 pub const OVERSEE: &[Role] = &[Administrator, DutyOfficer, DisseminationOfficer, Auditor];
 /// Its links confirm receipt, so it is not for those who only read.
 pub const READ_OUTBOX: &[Role] = &[Administrator, DutyOfficer, DisseminationOfficer];
+/// Sending again, and recording a confirmation by telephone or radio.
+pub const CHASE: &[Role] = &[DutyOfficer, DisseminationOfficer];
+/// Starting a communication test.
+pub const TEST: &[Role] = &[Administrator, DutyOfficer, DisseminationOfficer];
 
 pub struct Caller {
     pub account: Account,
@@ -56,6 +60,12 @@ impl Caller {
         }
         let names: Vec<String> = roles.iter().map(wire_name).collect();
         Err(Problem::forbidden(format!("this needs the role {}", names.join(" or "))))
+    }
+
+    pub fn own_institution(&self) -> Result<Uuid, Problem> {
+        self.account
+            .institution
+            .ok_or_else(|| Problem::forbidden("this needs the role institution"))
     }
 
     /// The institution to which a list must be narrowed: the one asked for, or the caller's own.

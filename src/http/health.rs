@@ -9,8 +9,9 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use super::Site;
 use super::problem::{Problem, Reply};
 use crate::actors::Centre;
-use crate::domain::Mode;
-use crate::domain::dispatch::{Confirmation, ConfirmationStatus};
+use crate::channels::wrs::Presence;
+use crate::domain::dispatch::{ChannelKind, Confirmation, ConfirmationStatus};
+use crate::domain::{Mode, wire_name};
 use crate::events::StoreError;
 use crate::projections::{Filter, Paging};
 
@@ -38,7 +39,7 @@ async fn readyz(centre: Data<Centre>, site: Data<Site>) -> Reply {
     }
     let position = centre.views.catch_up().await?;
     Ok(HttpResponse::Ok()
-        .json(json!({ "status": "ready", "position": position, "email": centre.email.name() })))
+        .json(json!({ "status": "ready", "position": position, "email": centre.channel(ChannelKind::Email).name() })))
 }
 
 /// Metrics in Prometheus's text format.
@@ -53,6 +54,11 @@ async fn prometheus(centre: Data<Centre>, site: Data<Site>) -> HttpResponse {
 async fn measure(centre: &Centre) -> Result<(), StoreError> {
     for (projection, lag) in centre.views.lag().await? {
         metrics::gauge!("smong_projection_lag_events", "projection" => projection).set(lag as f64);
+    }
+    let receivers = super::api::receivers(centre).await?;
+    for status in [Presence::Offline, Presence::Silent, Presence::Online] {
+        let count = receivers.iter().filter(|it| it.status == status).count();
+        metrics::gauge!("smong_receivers", "status" => wire_name(status)).set(count as f64);
     }
     for mode in [Mode::Live, Mode::Exercise] {
         let in_force = centre.views.warnings_in_force(mode).await?;

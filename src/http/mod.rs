@@ -2,12 +2,14 @@
 
 mod api;
 mod caller;
+mod feeds;
 mod health;
 mod middleware;
 mod openapi;
 mod pages;
 mod paging;
 mod problem;
+mod quota;
 mod submission;
 
 use std::net::TcpListener;
@@ -20,6 +22,7 @@ use metrics_exporter_prometheus::PrometheusHandle;
 use tokio::sync::watch;
 use utoipa_actix_web::AppExt;
 
+pub use self::quota::Quota;
 use crate::actors::Centre;
 
 /// How long the requests under way may delay a shutdown.
@@ -32,12 +35,18 @@ pub struct Site {
     pub closing: watch::Receiver<bool>,
     /// The public page shows exercises, and a link can sign its holder in.
     pub is_demo: bool,
+    /// Absent where the public cannot subscribe.
+    pub subscriptions: Option<Quota>,
 }
 
 pub fn serve(listener: TcpListener, centre: Centre, site: Site) -> std::io::Result<Server> {
     let (centre, site) = (Data::new(centre), Data::new(site));
     let server = HttpServer::new(move || {
-        let app = App::new().into_utoipa_app().configure(api::routes).configure(health::routes);
+        let app = App::new()
+            .into_utoipa_app()
+            .configure(api::routes)
+            .configure(feeds::routes)
+            .configure(health::routes);
         let (app, description) = app.split_for_parts();
         app.app_data(centre.clone())
             .app_data(site.clone())
@@ -47,6 +56,7 @@ pub fn serve(listener: TcpListener, centre: Centre, site: Site) -> std::io::Resu
                     .error_handler(|_, _| problem::Problem::no_such("page").into()),
             )
             .service(openapi::describe)
+            .service(feeds::inatews_file)
             .configure(pages::routes)
             .default_service(web::to(openapi::unrouted))
             .wrap(from_fn(middleware::around))

@@ -33,6 +33,13 @@ pub fn paging(cursor: Option<&str>, limit: Option<u32>) -> Result<Paging, Invali
     Ok(Paging { cursor, limit: page_size(limit)? })
 }
 
+impl<T> List<T> {
+    /// One that is of no use in parts.
+    pub fn whole(items: Vec<T>) -> Self {
+        Self { items, next_cursor: None, position: None }
+    }
+}
+
 impl<T> From<Page<T>> for List<T> {
     fn from(page: Page<T>) -> Self {
         Self {

@@ -10,6 +10,7 @@ use crate::domain::earthquake::Refusal;
 use crate::domain::invalid::Invalid;
 use crate::domain::proposal::Objection;
 use crate::events::StoreError;
+use crate::intake::recipients::LineFault;
 use crate::register::RegisterError;
 
 pub type Reply = Result<HttpResponse, Problem>;
@@ -30,9 +31,18 @@ pub struct Problem {
     field: Option<Box<str>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     line: Option<u32>,
+    #[serde(flatten)]
+    lists: Box<Lists>,
+}
+
+#[derive(Debug, Default, Serialize, ToSchema)]
+struct Lists {
     /// What an `override_reason` would overrule.
     #[serde(skip_serializing_if = "Option::is_none")]
-    objections: Option<Box<[Objection]>>,
+    objections: Option<Vec<Objection>>,
+    /// Each fault of an imported file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    faults: Option<Vec<LineFault>>,
 }
 
 impl Problem {
@@ -45,8 +55,13 @@ impl Problem {
             code,
             field: None,
             line: None,
-            objections: None,
+            lists: Box::default(),
         }
+    }
+
+    pub fn listing(mut self, faults: Vec<LineFault>) -> Self {
+        self.lists.faults = Some(faults);
+        self
     }
 
     pub fn no_such(what: &str) -> Self {
@@ -76,6 +91,9 @@ impl ResponseError for Problem {
         if self.status_code() == StatusCode::UNAUTHORIZED {
             response.insert_header((header::WWW_AUTHENTICATE, "Bearer"));
         }
+        if self.status_code() == StatusCode::TOO_MANY_REQUESTS {
+            response.insert_header((header::RETRY_AFTER, super::quota::PERIOD.as_secs()));
+        }
         response.content_type("application/problem+json").json(self)
     }
 }
@@ -99,7 +117,7 @@ impl From<Refusal> for Problem {
             Refusal::UnknownEarthquake | Refusal::UnknownProposal(_) => with(StatusCode::NOT_FOUND),
             Refusal::SamePerson(_) | Refusal::NotAPerson => with(StatusCode::FORBIDDEN),
             Refusal::NeedsOverride(objections) | Refusal::NewObjections(objections) => Self {
-                objections: Some(objections.as_slice().into()),
+                lists: Box::new(Lists { objections: Some(objections.clone()), faults: None }),
                 ..with(StatusCode::CONFLICT)
             },
             _ => with(StatusCode::CONFLICT),
@@ -123,6 +141,13 @@ impl From<CommandError> for Problem {
             }
             CommandError::NotARecipient => {
                 Self::new(StatusCode::CONFLICT, "not_a_recipient", error)
+            }
+            CommandError::NoAddress => Self::new(StatusCode::CONFLICT, "no_address", error),
+            CommandError::Superseded | CommandError::Outdated(_) => {
+                Self::new(StatusCode::CONFLICT, "outdated", error)
+            }
+            CommandError::WarningInForce => {
+                Self::new(StatusCode::CONFLICT, "warning_in_force", error)
             }
             CommandError::Crashed => Self::internal(error),
         }

@@ -237,7 +237,8 @@ fn players(steps: &[Step], policy: &Policy) -> Vec<Player> {
             language: policy.languages.first().cloned().unwrap_or_default(),
             exercises: true,
             must_confirm: true,
-            contacts: vec![Contact { id: Uuid::new_v4(), channel: ChannelKind::Email, address }],
+            routing: None,
+            contacts: vec![Contact::new(Uuid::new_v4(), ChannelKind::Email, address)],
         };
         Player { institution, confirms_after_seconds: Some(SIMULATED_REPLY_SECONDS) }
     };

@@ -1,11 +1,16 @@
 //! An entry for the register of institutions, as it is posted.
 
+use std::collections::HashSet;
+
+use base64::prelude::*;
 use serde::Deserialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::address;
 use crate::domain::area::Area;
-use crate::domain::dispatch::{ChannelKind, Contact, Institution, InstitutionKind};
+use crate::domain::assessment::Level;
+use crate::domain::dispatch::{ChannelKind, Contact, Institution, InstitutionKind, Routing};
 use crate::domain::invalid::{self, Invalid, NAME_CHARS, line, optional_line};
 use crate::domain::policy::Policy;
 
@@ -27,6 +32,8 @@ pub struct InstitutionForm {
     pub exercises: bool,
     /// Whether it must confirm the warnings for its area. True if absent.
     pub must_confirm: Option<bool>,
+    /// The profile's rule for its kind if absent.
+    pub routing: Option<Routing>,
     #[serde(default)]
     pub contacts: Vec<ContactForm>,
     /// Ignored, so that an entry can be read, edited and sent back.
@@ -40,25 +47,74 @@ pub struct InstitutionForm {
 pub struct ContactForm {
     #[serde(default)]
     pub channel: ChannelKind,
+    /// A receiver needs none.
+    #[serde(default)]
     pub address: String,
+    /// The desk or the person at this address.
+    pub name: Option<String>,
+    /// Sent to only when the others have not confirmed.
+    #[serde(default)]
+    pub standby: bool,
+    /// A webhook's `whsec_…`. If absent, it keeps the one it has or is given a new one.
+    pub secret: Option<String>,
     #[serde(default, rename = "id")]
     #[schema(ignore)]
     pub _id: Option<Uuid>,
 }
 
+impl From<&Institution> for InstitutionForm {
+    fn from(entry: &Institution) -> Self {
+        let contact = |it: &Contact| ContactForm {
+            name: it.name.clone(),
+            standby: it.standby,
+            ..ContactForm::new(it.channel, it.address.clone())
+        };
+        Self {
+            areas: entry.areas.clone(),
+            language: Some(entry.language.clone()),
+            exercises: entry.exercises,
+            must_confirm: Some(entry.must_confirm),
+            routing: entry.routing,
+            contacts: entry.contacts.iter().map(contact).collect(),
+            ..Self::new(entry.name.clone(), entry.kind)
+        }
+    }
+}
+
 impl InstitutionForm {
+    pub fn new(name: String, kind: InstitutionKind) -> Self {
+        let (areas, language, exercises, must_confirm, routing, contacts, _id) = Default::default();
+        Self { name, kind, areas, language, exercises, must_confirm, routing, contacts, _id }
+    }
+
+    /// What is not given stays as it is, by its own routing or the profile's.
+    pub fn change_routing(
+        &mut self,
+        own_areas_only: Option<bool>,
+        from_level: Option<Level>,
+        information: Option<bool>,
+        policy: &Policy,
+    ) {
+        if own_areas_only.or(information).is_some() || from_level.is_some() {
+            let old = policy.routing_of(self.kind, self.routing);
+            self.routing = Some(Routing {
+                own_areas_only: own_areas_only.unwrap_or(old.own_areas_only),
+                from_level: from_level.or(old.from_level),
+                information: information.unwrap_or(old.information),
+            });
+        }
+    }
+
     /// Each contact gets a new id; the register keeps the old one for an address that it knows.
     pub fn check(self, id: Uuid, policy: &Policy) -> Result<Institution, Invalid> {
-        let language = self.language.map(|code| code.trim().to_lowercase());
-        let language = language.or_else(|| policy.languages.first().cloned()).unwrap_or_default();
-        if !policy.languages.contains(&language) {
-            let reason = format!("must be one of {}", policy.languages.join(", "));
-            return Err(Invalid::new("language", reason));
-        }
+        let language = check_language(self.language, policy)?;
         let mut contacts =
-            invalid::each("contacts", self.contacts, MOST_CONTACTS, ContactForm::check)?;
-        let mut seen = std::collections::HashSet::new();
-        contacts.retain(|contact| seen.insert((contact.channel, contact.address.to_lowercase())));
+            invalid::each("contacts", self.contacts, MOST_CONTACTS, |it| it.check(policy))?;
+        // Of an address that is listed twice, the entry that is sent to at once stands.
+        let at_once: HashSet<_> =
+            contacts.iter().filter(|it| !it.standby).map(Contact::key).collect();
+        let mut seen = HashSet::new();
+        contacts.retain(|it| !(it.standby && at_once.contains(&it.key())) && seen.insert(it.key()));
         Ok(Institution {
             id,
             name: line("name", &self.name, NAME_CHARS)?,
@@ -69,12 +125,23 @@ impl InstitutionForm {
             language,
             exercises: self.exercises,
             must_confirm: self.must_confirm.unwrap_or(true),
+            routing: self.routing,
             contacts,
         })
     }
 }
 
-fn check_area(area: &Area, policy: &Policy) -> Result<Area, Invalid> {
+pub fn check_language(code: Option<String>, policy: &Policy) -> Result<String, Invalid> {
+    let language = code.map(|code| code.trim().to_lowercase());
+    let language = language.or_else(|| policy.languages.first().cloned()).unwrap_or_default();
+    if !policy.languages.contains(&language) {
+        let reason = format!("must be one of {}", policy.languages.join(", "));
+        return Err(Invalid::new("language", reason));
+    }
+    Ok(language)
+}
+
+pub fn check_area(area: &Area, policy: &Policy) -> Result<Area, Invalid> {
     let province = line("province", &area.province, NAME_CHARS)?;
     if !policy.places.knows_province(&province) {
         let known = policy.places.province_names().join(", ");
@@ -85,26 +152,32 @@ fn check_area(area: &Area, policy: &Policy) -> Result<Area, Invalid> {
 }
 
 impl ContactForm {
-    pub fn email(address: String) -> Self {
-        Self { channel: ChannelKind::Email, address, _id: None }
+    pub fn new(channel: ChannelKind, address: String) -> Self {
+        Self { channel, address, name: None, standby: false, secret: None, _id: None }
     }
 
-    fn check(self) -> Result<Contact, Invalid> {
-        let address = self.address.trim();
-        let is_sound = match self.channel {
-            ChannelKind::Email => is_email_address(address),
-        };
-        if !is_sound {
-            return Err(Invalid::new("address", format!("{address:?} is not an e-mail address")));
+    pub fn check(self, policy: &Policy) -> Result<Contact, Invalid> {
+        let address = address::check(self.channel, &self.address, policy.calling_code);
+        let address = address.map_err(|reason| Invalid::new("address", reason))?;
+        let is_sound =
+            |secret: &str| self.channel == ChannelKind::Webhook && webhook_key(secret).is_some();
+        if !self.secret.as_deref().is_none_or(is_sound) {
+            let reason =
+                "is only for a webhook, and must be whsec_ and then 24 to 64 bytes in base64";
+            return Err(Invalid::new("secret", reason));
         }
-        Ok(Contact { id: Uuid::new_v4(), channel: self.channel, address: address.to_owned() })
+        Ok(Contact {
+            name: optional_line("name", self.name.as_deref(), NAME_CHARS)?,
+            standby: self.standby,
+            secret: self.secret,
+            ..Contact::new(Uuid::new_v4(), self.channel, address)
+        })
     }
 }
 
-/// Plain ASCII only: an address that some relay would refuse must fail now, not during a warning.
-fn is_email_address(text: &str) -> bool {
-    let is_plain = |c: char| c.is_ascii_graphic() && !"<>\"".contains(c);
-    text.len() <= 254 && text.chars().all(is_plain) && text.parse::<lettre::Address>().is_ok()
+pub fn webhook_key(secret: &str) -> Option<Vec<u8>> {
+    let key = BASE64_STANDARD.decode(secret.strip_prefix("whsec_")?).ok();
+    key.filter(|key| (24..=64).contains(&key.len()))
 }
 
 #[cfg(test)]

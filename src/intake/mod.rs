@@ -1,5 +1,6 @@
 //! Outside formats in: bytes become checked domain values, or a fault that names its place.
 
+pub mod address;
 pub mod assessment;
 pub mod draft;
 pub mod easywave;
@@ -8,11 +9,14 @@ pub mod exercise;
 pub mod grid;
 pub mod history;
 pub mod institution;
+pub mod networks;
 pub mod observation;
 mod quakeml;
+pub mod recipients;
 pub mod report;
 pub mod segments;
+pub mod subscription;
 pub mod syntax;
 pub mod table;
 pub mod time;
-mod xml;
+pub mod xml;

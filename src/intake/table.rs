@@ -18,6 +18,7 @@ pub const LATITUDE: Column = &["latitude", "lat", "lintang", "y"];
 pub const LONGITUDE: Column = &["longitude", "lon", "long", "lng", "bujur", "x"];
 
 pub struct Row<'a> {
+    pub line: usize,
     headings: &'a [String],
     cells: csv::StringRecord,
 }
@@ -31,7 +32,7 @@ pub fn number(text: &str) -> Option<f64> {
 /// Reads each row under the first line that has all the `required` headings.
 pub fn read<T>(
     bytes: &[u8],
-    required: &[Column],
+    required: &[&[&str]],
     mut each: impl FnMut(&Row) -> Result<T, Invalid>,
 ) -> Result<Vec<T>, Invalid> {
     let text = decode(bytes)?;
@@ -51,7 +52,7 @@ pub fn read<T>(
         SEPARATORS.into_iter().find_map(|separator| {
             let headings: Vec<String> =
                 records(separator, line).next()?.ok()?.iter().map(heading).collect();
-            let has = |column: &Column| headings.iter().any(|it| column.contains(&it.as_str()));
+            let has = |column: &&[&str]| headings.iter().any(|it| column.contains(&it.as_str()));
             required.iter().all(has).then_some((number, separator, headings))
         })
     });
@@ -84,7 +85,9 @@ pub fn read<T>(
         if rows.len() == MOST_ROWS {
             return Err(Invalid::new("", format!("there are more than {MOST_ROWS} rows")));
         }
-        rows.push(each(&Row { headings: &headings, cells }).map_err(|fault| fault.on_line(line))?);
+        rows.push(
+            each(&Row { line, headings: &headings, cells }).map_err(|fault| fault.on_line(line))?,
+        );
     }
     if rows.is_empty() {
         return Err(Invalid::new("", "there is no row under the headings"));
@@ -97,11 +100,32 @@ fn heading(text: &str) -> String {
     name_key(text.split(['(', '[']).next().unwrap_or(text))
 }
 
+fn is_heading_of(heading: &str, column: &[&str]) -> bool {
+    column.contains(&heading.trim_end_matches(|c: char| c.is_ascii_digit()))
+}
+
 impl Row<'_> {
+    pub fn index(&self, column: Column) -> Option<usize> {
+        column.iter().find_map(|name| self.headings.iter().position(|it| it == name))
+    }
+
+    pub fn has(&self, column: Column) -> bool {
+        self.index(column).is_some()
+    }
+
     pub fn text(&self, column: Column) -> Option<&str> {
-        let index =
-            column.iter().find_map(|name| self.headings.iter().position(|it| it == name))?;
-        self.cells.get(index).filter(|text| !text.is_empty())
+        self.cells.get(self.index(column)?).filter(|text| !text.is_empty())
+    }
+
+    /// Of each column that goes by such a heading, numbered or not.
+    pub fn texts(&self, column: Column) -> impl Iterator<Item = &str> {
+        let cells = self.headings.iter().zip(&self.cells);
+        cells.filter(move |(heading, _)| is_heading_of(heading, column)).map(|(_, text)| text)
+    }
+
+    pub fn headings_besides(&self, columns: &[Column]) -> Vec<String> {
+        let is_known = |heading: &str| columns.iter().any(|column| is_heading_of(heading, column));
+        self.headings.iter().filter(|it| !it.is_empty() && !is_known(it)).cloned().collect()
     }
 
     pub fn name(&self, column: Column) -> Result<String, Invalid> {

@@ -1,6 +1,23 @@
-//! What the centre says, in words: pure translation from bulletins and logs to texts and pages.
+//! What the centre says: pure translation from bulletins and logs to texts, feeds and pages.
 
+pub mod alphabet;
+pub mod bmkg;
+mod broadcast;
+pub mod cap;
+mod columns;
+pub mod edition;
+pub mod fax;
+pub mod geojson;
+pub mod gts;
 pub mod map;
 pub mod pages;
+pub mod payload;
 pub mod review;
+mod shores;
+pub mod spreadsheet;
+pub mod test_report;
+#[cfg(test)]
+mod tests;
 pub mod texts;
+mod wis2;
+mod xml;

@@ -19,7 +19,8 @@ const TEMPLATES: &[(&str, &str)] = templates!(
     "outbox.html",
     "review.html",
     "reviews.html",
-    "sign-in.html"
+    "sign-in.html",
+    "subscribe.html"
 );
 
 pub fn render(page: &str, facts: &impl Serialize) -> Result<String, Error> {

@@ -2,12 +2,14 @@
 
 mod files;
 mod settings;
+mod words;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub use files::{Files, ProfileError};
-pub use settings::{SerialLayouts, Words};
+pub use settings::{GtsHeadings, SerialLayouts};
+pub use words::Words;
 
 use crate::domain::policy::Policy;
 use crate::forecast::coast::Coastline;
@@ -21,6 +23,7 @@ pub struct Profile {
     /// Signs every short text.
     pub sender: String,
     pub serial: SerialLayouts,
+    pub gts: GtsHeadings,
     /// By language code.
     pub words: BTreeMap<String, Words>,
     /// Empty for a profile without `segments.geojson`, which then has no forecast.

@@ -1,14 +1,16 @@
 //! `profile.toml`, and the checks that its figures make sense together.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
-use super::{Files, Profile, ProfileError, SEGMENTS_FILE};
+use super::words::MessageWords;
+use super::{DEFAULT, Files, Profile, ProfileError, SEGMENTS_FILE, Words};
 use crate::domain::area::Gazetteer;
-use crate::domain::assessment::Level;
+use crate::domain::dispatch::{InstitutionKind, Routing};
 use crate::domain::invalid::Invalid;
 use crate::domain::policy::{Criteria, LevelHeights, Policy, ReleaseRules, Sanction, Timing};
+use crate::forecast::coast::Coastline;
 use crate::intake::{segments, syntax};
 
 const FILE: &str = "profile.toml";
@@ -28,6 +30,11 @@ struct Settings {
     release: ReleaseRules,
     #[serde(default)]
     places: Gazetteer,
+    #[serde(default)]
+    gts: GtsHeadings,
+    #[serde(default)]
+    routing: HashMap<InstitutionKind, Routing>,
+    calling_code: Option<std::num::NonZeroU16>,
     words: BTreeMap<String, Words>,
 }
 
@@ -38,98 +45,72 @@ pub struct SerialLayouts {
     pub information: String,
 }
 
+/// Each heading is `TTAAii CCCC`: the kind of data and its area, and the centre.
 #[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Words {
-    pub centre: String,
-    pub exercise: String,
-    pub exercise_notice: String,
-    pub months: [String; 12],
-    pub compass: Compass,
-    levels: LevelWords,
-    pub receipt: ReceiptWords,
-    #[serde(default)]
-    pub map: MapWords,
+#[serde(default, deny_unknown_fields)]
+pub struct GtsHeadings {
+    pub warning: String,
+    pub information: String,
+    pub language: String,
 }
 
-/// The titles of the maps.
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct MapWords {
-    pub levels: String,
-    pub times: String,
-    pub heights: String,
-    /// Follows the number of coasts that the map has no line for.
-    pub not_shown: String,
+impl GtsHeadings {
+    /// No centre has this location indicator.
+    pub const NOWHERE: &str = "XXXX";
 }
 
-impl Default for MapWords {
+impl Default for GtsHeadings {
     fn default() -> Self {
-        Self {
-            levels: "Warning levels".into(),
-            times: "Travel time of the first hazardous wave".into(),
-            heights: "Maximum height at sea".into(),
-            not_shown: "more coasts are in the bulletin only".into(),
-        }
-    }
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Compass {
-    pub north: String,
-    pub south: String,
-    pub east: String,
-    pub west: String,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct LevelWords {
-    major_warning: String,
-    warning: String,
-    advisory: String,
-    no_threat: String,
-}
-
-/// For the link in a message, and the page that it opens.
-#[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct ReceiptWords {
-    pub invitation: String,
-    your_name: String,
-    button: String,
-    confirmed: String,
-    outdated: String,
-}
-
-impl Words {
-    pub fn level(&self, level: Level) -> &str {
-        match level {
-            Level::MajorWarning => &self.levels.major_warning,
-            Level::Warning => &self.levels.warning,
-            Level::Advisory => &self.levels.advisory,
-            Level::NoThreat => &self.levels.no_threat,
-        }
+        let [warning, information] =
+            ["WEXX40", "SEXX40"].map(|it| format!("{it} {}", Self::NOWHERE));
+        Self { warning, information, language: "en".into() }
     }
 }
 
 pub fn read(files: Files) -> Result<Profile, ProfileError> {
-    let settings = parse(&files.read(FILE)?).map_err(|fault| files.error(FILE, fault))?;
-    let Settings { time_zone, languages, criteria, levels, timing, release, places, .. } = settings;
+    let mut settings = read_settings(&files)?;
+    for (language, words) in &mut settings.words {
+        if words.messages == MessageWords::default() {
+            let mut bundled = read_settings(&Files::find(DEFAULT)?)?.words;
+            let nearest = bundled.remove(language).or_else(|| bundled.remove("en"));
+            words.messages = nearest.map(|it| it.messages).unwrap_or_default();
+        }
+    }
+    let (routing, calling_code) = (settings.routing, settings.calling_code.map(Into::into));
+    let Settings { time_zone, languages, criteria, levels, timing, release, mut places, .. } =
+        settings;
     let mut coastlines = Vec::new();
     if files.has(SEGMENTS_FILE) {
         let read = segments::read(files.read(SEGMENTS_FILE)?.as_bytes(), &places, &[]);
         coastlines = read.map_err(|fault| files.error(SEGMENTS_FILE, fault))?.coastlines;
     }
+    let district = |it: &Coastline| {
+        (places.province_key(&it.province), Some(places.district_key(&it.district)))
+    };
+    places.districts = coastlines.iter().map(district).collect();
     Ok(Profile {
         coastlines: coastlines.into(),
-        policy: Policy { criteria, levels, timing, release, places, languages, time_zone },
+        policy: Policy {
+            criteria,
+            levels,
+            timing,
+            release,
+            places,
+            languages,
+            time_zone,
+            routing,
+            calling_code,
+        },
+        gts: settings.gts,
         sender: settings.sender,
         serial: settings.serial,
         words: settings.words,
         files,
     })
+}
+
+fn read_settings(files: &Files) -> Result<Settings, ProfileError> {
+    parse(&files.read(FILE)?).map_err(|fault| files.error(FILE, fault))
 }
 
 fn parse(text: &str) -> Result<Settings, Invalid> {
@@ -149,7 +130,18 @@ impl Settings {
             is_plain && (1..=LONGEST_MARK).contains(&mark.trim().len()) && mark.trim() == mark
         };
         let mark_rule = "must be 1 to 16 plain letters or figures";
+        let is_heading = |text: &str| {
+            let shape = text.bytes().map(|it| match it {
+                b'A'..=b'Z' => b'A',
+                b'0'..=b'9' => b'0',
+                other => other,
+            });
+            shape.eq(*b"AAAA00 AAAA")
+        };
+        let heading_rule = "must be like \"WEID40 XXXX\"";
         let rules = [
+            ("gts.warning", is_heading(&self.gts.warning), heading_rule),
+            ("gts.information", is_heading(&self.gts.information), heading_rule),
             ("languages", !languages.is_empty(), "must name at least one language"),
             ("languages", languages.iter().all(is_code), "must be lower-case codes such as \"en\""),
             (

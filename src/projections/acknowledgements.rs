@@ -2,56 +2,32 @@
 
 use super::rows::number;
 use super::{Filter, Page, Paging, Views};
-use crate::domain::Timestamp;
-use crate::domain::dispatch::{Acknowledgement, Confirmation, ConfirmationStatus, DispatchEvent};
+use crate::domain::dispatch::{Acknowledgement, Confirmation, DispatchEvent, Traffic};
+use crate::domain::{Timestamp, to_the_second};
 use crate::events::database::Transaction;
 use crate::events::{Event, Recorded, StoreError};
 
 const ROWS_PER_SCAN: u32 = 2000;
 
 pub(super) async fn apply(rows: &mut Transaction, recorded: &Recorded) -> Result<(), StoreError> {
-    let origin = &recorded.origin;
-    let (Event::Dispatch(event), Some(mode), Some(earthquake)) =
-        (&recorded.event, origin.mode, origin.earthquake)
-    else {
+    let (Event::Dispatch(event), origin) = (&recorded.event, &recorded.origin) else {
         return Ok(());
     };
-    match event {
-        DispatchEvent::RecipientsChosen { bulletin, recipients, .. } => {
-            for (index, recipient) in (0..).zip(recipients) {
-                let asked = Confirmation {
-                    mode,
-                    earthquake,
-                    bulletin: *bulletin,
-                    institution: recipient.institution,
-                    institution_name: recipient.name.clone(),
-                    kind: recipient.kind,
-                    areas: recipient.areas.clone(),
-                    status: ConfirmationStatus::Waiting,
-                    asked_at: origin.at,
-                    confirm_by: recipient.confirm_by,
-                    confirmed_at: None,
-                    confirmed_by: None,
-                    route: None,
-                    covered_at: None,
-                };
-                sqlx::query("INSERT INTO acknowledgements VALUES ($1, $2, $3, $4, $5, $6)")
-                    .bind(number(recorded, index))
-                    .bind(mode.as_str())
-                    .bind(earthquake.to_string())
-                    .bind(bulletin.to_string())
-                    .bind(recipient.institution.to_string())
-                    .bind(serde_json::to_string(&asked)?)
-                    .execute(&mut **rows)
-                    .await?;
-            }
-            Ok(())
-        }
-        DispatchEvent::BulletinAcknowledged(acknowledgement) => {
-            confirm(rows, &earthquake.to_string(), acknowledgement, origin.at).await
-        }
-        _ => Ok(()),
+    if let DispatchEvent::BulletinAcknowledged(by) = event {
+        let earthquake = origin.earthquake.unwrap_or(by.bulletin);
+        return confirm(rows, &earthquake.to_string(), by, origin.at).await;
     }
+    let Some((bulletin, recipients)) = event.recipients() else { return Ok(()) };
+    let mode = Traffic::of(origin.mode);
+    let asked = |it| Confirmation::asked_of(it, bulletin, mode, origin.earthquake, origin.at);
+    // An institution that has a row already keeps it, and its time limit.
+    let sql = "INSERT OR IGNORE INTO acknowledgements
+               SELECT $1 + key, value ->> 'mode', value ->> 'earthquake', value ->> 'bulletin',
+                      value ->> 'institution', value
+               FROM json_each($2)";
+    let asked = serde_json::to_string(&recipients.iter().map(asked).collect::<Vec<_>>())?;
+    sqlx::query(sql).bind(number(recorded, 0)).bind(asked).execute(&mut **rows).await?;
+    Ok(())
 }
 
 /// Confirms the one bulletin, and covers those before it.
@@ -86,6 +62,16 @@ async fn confirm(
 }
 
 impl Views {
+    /// Of bulletins, and with a time limit after this one; oldest first.
+    pub async fn unconfirmed(&self, since: Timestamp) -> Result<Vec<Confirmation>, StoreError> {
+        self.catch_up().await?;
+        let sql = "SELECT body FROM acknowledgements INDEXED BY acknowledgements_unconfirmed
+                   WHERE body ->> 'confirm_by' > $1 AND mode != 'test'
+                     AND body ->> 'confirmed_at' IS NULL AND body ->> 'covered_at' IS NULL
+                   ORDER BY number";
+        self.bodies(sqlx::query_scalar(sql).bind(to_the_second(&since))).await
+    }
+
     /// Being overdue depends on the time, so `judge` sets each row's status, or leaves it out.
     pub async fn confirmations(
         &self,

@@ -32,6 +32,24 @@ pub(super) async fn apply(rows: &mut Transaction, recorded: &Recorded) -> Result
 }
 
 impl Views {
+    /// Each earthquake's last live bulletin, newest first.
+    pub async fn last_words(&self, limit: u32) -> Result<Vec<Arc<Bulletin>>, StoreError> {
+        self.catch_up().await?;
+        let sql = "SELECT body FROM bulletins b WHERE mode = 'live'
+                   AND number = (SELECT max(number) FROM bulletins WHERE earthquake = b.earthquake)
+                   ORDER BY number DESC LIMIT $1";
+        self.bodies(sqlx::query_scalar(sql).bind(limit)).await
+    }
+
+    /// The live bulletins that are more than earthquake information, newest first.
+    pub async fn tsunami_bulletins(&self, limit: u32) -> Result<Vec<Arc<Bulletin>>, StoreError> {
+        self.catch_up().await?;
+        let sql =
+            "SELECT body FROM bulletins WHERE mode = 'live' AND body ->> 'kind' != 'information'
+                   ORDER BY number DESC LIMIT $1";
+        self.bodies(sqlx::query_scalar(sql).bind(limit)).await
+    }
+
     pub async fn bulletins(
         &self,
         filter: &Filter,

@@ -1,8 +1,9 @@
-//! An earthquake and its series, read straight from their streams, as they stand or as they stood.
+//! An earthquake, its series or a delivery, read straight from the streams.
 
 use uuid::Uuid;
 
 use super::{Filter, Paging, Views};
+use crate::domain::dispatch::{Delivery, DispatchEvent};
 use crate::domain::earthquake::Earthquake;
 use crate::domain::series::{Series, SeriesEvent};
 use crate::domain::{Mode, Timestamp};
@@ -46,6 +47,24 @@ pub async fn series(store: &dyn EventStore, mode: Mode) -> Result<(Series, u64),
         }) => (series, revision),
         _ => (Series::default(), 0),
     })
+}
+
+/// What became of one delivery, and when.
+pub async fn of_delivery(
+    store: &dyn EventStore,
+    delivery: &Delivery,
+) -> Result<Vec<(Timestamp, DispatchEvent)>, StoreError> {
+    let (id, mut events) = (delivery.id.to_string(), Vec::new());
+    for stream in [Stream::Deliveries(delivery.bulletin), Stream::Receipt(delivery.id)] {
+        for stored in store.read_stream(stream).await?.iter().filter(|it| it.body.contains(&id)) {
+            if let Recorded { event: Event::Dispatch(event), origin, .. } = stored.read()?
+                && event.delivery().is_some_and(|about| about.id == delivery.id)
+            {
+                events.push((origin.at, event));
+            }
+        }
+    }
+    Ok(events)
 }
 
 impl Views {

@@ -4,6 +4,7 @@
 mod acknowledgements;
 mod bulletins;
 mod coasts;
+mod communication_tests;
 mod deliveries;
 mod earthquakes;
 pub mod history;
@@ -11,5 +12,5 @@ mod rows;
 mod views;
 
 pub use earthquakes::EarthquakeSummary;
-pub use rows::{Filter, Page, Paging};
+pub use rows::{Filter, Page, Paging, position_of};
 pub use views::Views;

@@ -1,6 +1,8 @@
 //! What the tables have in common: how rows are numbered, found and paged.
 
 use serde::de::DeserializeOwned;
+use sqlx::query::QueryScalar;
+use sqlx::sqlite::SqliteArguments;
 use sqlx::{AssertSqlSafe, QueryBuilder, Sqlite};
 use uuid::Uuid;
 
@@ -62,6 +64,10 @@ impl Filter {
         Self { earthquake: Some(earthquake), ..Self::default() }
     }
 
+    pub fn bulletin(bulletin: Uuid) -> Self {
+        Self { bulletin: Some(bulletin), ..Self::default() }
+    }
+
     /// An exercise appears only where it is asked for: by its mode, its earthquake or a bulletin.
     pub fn live_unless_named(self) -> Self {
         let is_named = self.earthquake.or(self.bulletin).is_some();
@@ -74,6 +80,14 @@ impl Filter {
 }
 
 impl Views {
+    pub(super) async fn bodies<T: DeserializeOwned>(
+        &self,
+        query: QueryScalar<'_, Sqlite, String, SqliteArguments>,
+    ) -> Result<Vec<T>, StoreError> {
+        let bodies = query.fetch_all(&self.database.reader).await?;
+        bodies.iter().map(|body| Ok(serde_json::from_str(body)?)).collect()
+    }
+
     pub(super) async fn select<T: DeserializeOwned>(
         &self,
         table: &'static str,
@@ -107,6 +121,11 @@ impl Views {
         let rows = found.iter().map(|(number, body)| Ok((*number, serde_json::from_str(body)?)));
         Ok(Page { rows: rows.collect::<Result<_, StoreError>>()?, next, position })
     }
+}
+
+/// The position in the log of the event that made a row.
+pub fn position_of(number: i64) -> u64 {
+    number.unsigned_abs() / ROWS_PER_EVENT
 }
 
 /// The number of the `index`th row that an event makes. A rebuild gives each row the same one.

@@ -8,15 +8,18 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use tokio::sync::Mutex;
 
-use super::{acknowledgements, bulletins, coasts, deliveries, earthquakes};
+use super::{acknowledgements, bulletins, coasts, communication_tests, deliveries, earthquakes};
 use crate::events::database::{Database, Schema, Transaction};
 use crate::events::{EventStore, Recorded, StoreError};
 
 const SCHEMA: Schema = Schema {
-    migrations: &[(
-        "read models",
-        include_str!("../../migrations/sqlite/views/0001_read_models.sql"),
-    )],
+    migrations: &[
+        ("read models", include_str!("../../migrations/sqlite/views/0001_read_models.sql")),
+        (
+            "channels and tests",
+            include_str!("../../migrations/sqlite/views/0002_channels_and_tests.sql"),
+        ),
+    ],
     durable: false,
 };
 const EVENTS_PER_COMMIT: u32 = 500;
@@ -29,14 +32,16 @@ enum Projection {
     Coasts,
     Deliveries,
     Acknowledgements,
+    CommunicationTests,
 }
 
-const PROJECTIONS: [(Projection, &str); 5] = [
+const PROJECTIONS: [(Projection, &str); 6] = [
     (Projection::Earthquakes, "earthquakes"),
     (Projection::Bulletins, "bulletins"),
     (Projection::Coasts, "coasts"),
     (Projection::Deliveries, "deliveries"),
     (Projection::Acknowledgements, "acknowledgements"),
+    (Projection::CommunicationTests, "communication_tests"),
 ];
 
 impl Projection {
@@ -47,6 +52,7 @@ impl Projection {
             Self::Coasts => coasts::apply(rows, event).await,
             Self::Deliveries => deliveries::apply(rows, event).await,
             Self::Acknowledgements => acknowledgements::apply(rows, event).await,
+            Self::CommunicationTests => communication_tests::apply(rows, event).await,
         }
     }
 }

@@ -188,7 +188,7 @@ impl Register {
             disabled: account.disabled,
             password_changed: hash.is_some(),
         };
-        self.put_on_record(saved, agent).await?;
+        self.put_on_record([saved], agent).await?;
         let mut transaction = self.database.begin().await?;
         if hash.is_some() {
             let sql = "DELETE FROM tokens WHERE account = $1 AND expires_at IS NOT NULL";

@@ -2,122 +2,139 @@
 
 use std::collections::HashMap;
 
+use serde::Deserialize;
 use uuid::Uuid;
 
 use super::{Register, RegisterError, name_key};
 use crate::domain::access::{Agent, RegisterEvent};
-use crate::domain::dispatch::{Contact, Institution};
+use crate::domain::dispatch::{Addressee, ChannelKind, Contact, Institution};
 use crate::domain::wire_name;
 use crate::events::StoreError;
+use crate::events::database::Transaction;
+use crate::events::keys::new_webhook_secret;
 
-/// Each institution with one of its contacts, or with none.
-type Row = (String, String, Option<String>, Option<String>, Option<String>);
+/// An import gives way to the log after this many, so that it cannot hold up a warning.
+const INSTITUTIONS_PER_COMMIT: usize = 100;
 
+/// Gives one JSON text, since each row would be a round trip to SQLite's thread, and the whole
+/// register is read for each bulletin.
 macro_rules! select {
     ($condition:literal) => {
         concat!(
-            "SELECT i.id, i.body, c.id, c.channel, c.address
-             FROM institutions i LEFT JOIN contacts c ON c.institution = i.id WHERE ",
-            $condition,
-            " ORDER BY i.name_key, c.ordinal"
+            "SELECT '[' || coalesce(group_concat('[' || body || ',' || (
+                 SELECT json_group_array(json_array(id, channel, address, name, standby, secret) ORDER BY ordinal)
+                 FROM contacts WHERE institution = i.id
+             ) || ']', ',' ORDER BY name_key), '') || ']' FROM institutions i WHERE ",
+            $condition
         )
     };
 }
 
-fn assemble(rows: &[Row]) -> Result<Vec<Institution>, StoreError> {
-    let contact = |(_, _, id, channel, address): &Row| {
-        let fields = serde_json::json!({ "id": id, "channel": channel, "address": address });
-        id.as_ref().map(|_| serde_json::from_value::<Contact>(fields))
-    };
-    let institution = |rows: &[Row]| {
-        let contacts = rows.iter().filter_map(contact).collect::<Result<_, _>>()?;
-        Ok(Institution { contacts, ..serde_json::from_str(&rows[0].1)? })
-    };
-    rows.chunk_by(|one, other| one.0 == other.0).map(institution).collect()
-}
+#[derive(Deserialize)]
+struct ContactRow(Uuid, ChannelKind, String, Option<String>, u8, Option<String>);
 
 impl Register {
+    async fn select(
+        &self,
+        sql: &'static str,
+        values: &[&str],
+    ) -> Result<Vec<Institution>, StoreError> {
+        let query =
+            values.iter().fold(sqlx::query_scalar::<_, String>(sql), |query, it| query.bind(*it));
+        let rows: Vec<(Institution, Vec<ContactRow>)> =
+            serde_json::from_str(&query.fetch_one(&self.database.reader).await?)?;
+        let contact = |ContactRow(id, channel, address, name, standby, secret)| Contact {
+            id,
+            channel,
+            address,
+            name,
+            standby: standby != 0,
+            secret,
+        };
+        let whole = |(entry, contacts): (_, Vec<_>)| Institution {
+            contacts: contacts.into_iter().map(contact).collect(),
+            ..entry
+        };
+        Ok(rows.into_iter().map(whole).collect())
+    }
+
     /// All of them, by name.
     pub async fn institutions(&self) -> Result<Vec<Institution>, StoreError> {
-        assemble(&sqlx::query_as(select!("TRUE")).fetch_all(&self.database.reader).await?)
+        self.select(select!("TRUE"), &[]).await
     }
 
     /// By its id or its name.
     pub async fn institution(&self, id_or_name: &str) -> Result<Institution, RegisterError> {
-        let query =
-            sqlx::query_as(select!("i.id = $1 OR i.name_key = $1")).bind(name_key(id_or_name));
-        let found = assemble(&query.fetch_all(&self.database.reader).await?)?;
+        let found =
+            self.select(select!("id = $1 OR name_key = $1"), &[&name_key(id_or_name)]).await?;
         found.into_iter().next().ok_or(RegisterError::NotFound("institution"))
     }
 
+    /// Those that have a contact at this address.
+    pub async fn institutions_at(&self, address: &str) -> Result<Vec<Institution>, StoreError> {
+        self.select(
+            select!("id IN (SELECT institution FROM contacts WHERE address = $1)"),
+            &[address],
+        )
+        .await
+    }
+
     /// Absent once the contact has been erased.
-    pub async fn address(&self, contact: Uuid) -> Result<Option<String>, StoreError> {
-        let query = sqlx::query_scalar("SELECT address FROM contacts WHERE id = $1");
-        Ok(query.bind(contact.to_string()).fetch_optional(&self.database.reader).await?)
+    pub async fn addressee(&self, contact: Uuid) -> Result<Option<Addressee>, StoreError> {
+        let sql = "SELECT address, secret, body ->> 'areas'
+                   FROM contacts c JOIN institutions i ON i.id = c.institution WHERE c.id = $1";
+        let query = sqlx::query_as::<_, (_, _, String)>(sql).bind(contact.to_string());
+        let Some((address, secret, areas)) = query.fetch_optional(&self.database.reader).await?
+        else {
+            return Ok(None);
+        };
+        Ok(Some(Addressee { address, secret, areas: serde_json::from_str(&areas)? }))
     }
 
     /// Adds or replaces it. An address that stays keeps its id, and so its place in the queue.
     pub async fn save_institution(
         &self,
-        mut entry: Institution,
+        entry: Institution,
         agent: &Agent,
     ) -> Result<Institution, RegisterError> {
-        let _changing = self.changing.lock().await;
-        let id = entry.id.to_string();
-        let query = sqlx::query_as(select!("i.id = $1 OR i.name_key = $2"))
-            .bind(&id)
-            .bind(name_key(&entry.name));
-        let known = assemble(&query.fetch_all(&self.database.reader).await?)?;
-        if let Some(other) = known.iter().find(|it| it.id != entry.id) {
-            return Err(RegisterError::Clash(format!(
-                "{:?} is in the register already, as {}",
-                other.name, other.id
-            )));
-        }
-        let before = known.iter().flat_map(|it| &it.contacts);
-        let mut dropped: HashMap<_, _> =
-            before.map(|it| ((it.channel, it.address.to_lowercase()), it.id)).collect();
-        for contact in &mut entry.contacts {
-            contact.id = dropped
-                .remove(&(contact.channel, contact.address.to_lowercase()))
-                .unwrap_or(contact.id);
-        }
-        if known.first() == Some(&entry) {
-            return Ok(entry);
-        }
+        let mut entries = [entry];
+        self.save_institutions(&mut entries, agent).await?;
+        let [saved] = entries;
+        Ok(saved)
+    }
 
-        let saved = RegisterEvent::InstitutionSaved {
-            institution: entry.id,
-            name: entry.name.clone(),
-            areas: entry.areas.clone(),
-            contacts: entry.contacts.iter().map(|contact| contact.id).collect(),
-            exercises: entry.exercises,
-            must_confirm: entry.must_confirm,
-        };
-        self.put_on_record(saved, agent).await?;
-        let mut transaction = self.database.begin().await?;
-        sqlx::query("INSERT INTO institutions VALUES ($1, $2, $3) ON CONFLICT (id) DO UPDATE SET name_key = $2, body = $3")
-            .bind(&id)
-            .bind(name_key(&entry.name))
-            .bind(serde_json::to_string(&Institution { contacts: Vec::new(), ..entry.clone() })?)
-            .execute(&mut *transaction)
-            .await?;
-        for contact in dropped.values() {
-            let query = sqlx::query("DELETE FROM contacts WHERE id = $1").bind(contact.to_string());
-            query.execute(&mut *transaction).await?;
+    pub async fn save_institutions(
+        &self,
+        entries: &mut [Institution],
+        agent: &Agent,
+    ) -> Result<(), RegisterError> {
+        let _changing = self.changing.lock().await;
+        for entries in entries.chunks_mut(INSTITUTIONS_PER_COMMIT) {
+            let mut changed = Vec::new();
+            for entry in entries {
+                let keys = [&*entry.id.to_string(), &name_key(&entry.name)];
+                let known = self.select(select!("id = $1 OR name_key = $2"), &keys).await?;
+                if let Some(Institution { name, id, .. }) =
+                    known.iter().find(|it| it.id != entry.id)
+                {
+                    return Err(RegisterError::Clash(format!(
+                        "{name:?} is in the register already, as {id}"
+                    )));
+                }
+                let dropped = carry_over(entry, known.first())?;
+                changed.extend((known.first() != Some(entry)).then_some((&*entry, dropped)));
+            }
+            if changed.is_empty() {
+                continue;
+            }
+            self.put_on_record(changed.iter().map(|(entry, _)| record_of(entry)), agent).await?;
+            let mut transaction = self.database.begin().await?;
+            for (entry, dropped) in changed {
+                write(&mut transaction, entry, &dropped).await?;
+            }
+            transaction.commit().await?;
         }
-        for (ordinal, contact) in (0_i64..).zip(&entry.contacts) {
-            sqlx::query("INSERT INTO contacts VALUES ($1, $2, $3, $4, $5) ON CONFLICT (id) DO UPDATE SET ordinal = $3, address = $5")
-                .bind(contact.id.to_string())
-                .bind(&id)
-                .bind(ordinal)
-                .bind(wire_name(contact.channel))
-                .bind(&contact.address)
-                .execute(&mut *transaction)
-                .await?;
-        }
-        transaction.commit().await?;
-        Ok(entry)
+        Ok(())
     }
 
     /// Erases its addresses. Its name stays in the log, beside the bulletins that it was sent.
@@ -136,9 +153,73 @@ impl Register {
                 account.name
             )));
         }
-        self.put_on_record(RegisterEvent::InstitutionRemoved { institution: id }, agent).await?;
+        self.put_on_record([RegisterEvent::InstitutionRemoved { institution: id }], agent).await?;
         let query = sqlx::query("DELETE FROM institutions WHERE id = $1").bind(id.to_string());
         query.execute(&self.database.writer).await?;
         Ok(())
     }
+}
+
+/// Gives each known address its old id and secret. Returns the ids of those that are left out.
+pub(super) fn carry_over(
+    entry: &mut Institution,
+    known: Option<&Institution>,
+) -> std::io::Result<Vec<Uuid>> {
+    let before = known.iter().flat_map(|it| &it.contacts);
+    let mut dropped: HashMap<_, _> = before.map(|it| (it.key(), it)).collect();
+    for contact in &mut entry.contacts {
+        if let Some(old) = dropped.remove(&contact.key()) {
+            (contact.id, contact.secret) = (old.id, contact.secret.take().or(old.secret.clone()));
+        }
+        if contact.channel == ChannelKind::Webhook && contact.secret.is_none() {
+            contact.secret = Some(new_webhook_secret()?);
+        }
+    }
+    Ok(dropped.values().map(|it| it.id).collect())
+}
+
+fn record_of(entry: &Institution) -> RegisterEvent {
+    RegisterEvent::InstitutionSaved {
+        institution: entry.id,
+        name: entry.name.clone(),
+        areas: entry.areas.clone(),
+        contacts: entry.contacts.iter().map(|it| it.id).collect(),
+        exercises: entry.exercises,
+        must_confirm: entry.must_confirm,
+        routing: entry.routing,
+        standby: entry.contacts.iter().filter(|it| it.standby).map(|it| it.id).collect(),
+    }
+}
+
+async fn write(
+    rows: &mut Transaction,
+    entry: &Institution,
+    dropped: &[Uuid],
+) -> Result<(), StoreError> {
+    sqlx::query("INSERT INTO institutions VALUES ($1, $2, $3) ON CONFLICT (id) DO UPDATE SET name_key = $2, body = $3")
+        .bind(entry.id.to_string())
+        .bind(name_key(&entry.name))
+        .bind(serde_json::to_string(&Institution { contacts: Vec::new(), ..entry.clone() })?)
+        .execute(&mut **rows)
+        .await?;
+    for contact in dropped {
+        let query = sqlx::query("DELETE FROM contacts WHERE id = $1").bind(contact.to_string());
+        query.execute(&mut **rows).await?;
+    }
+    for (ordinal, contact) in (0_i64..).zip(&entry.contacts) {
+        let sql = "INSERT INTO contacts VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT (id)
+                   DO UPDATE SET ordinal = $3, address = $5, name = $6, standby = $7, secret = $8";
+        sqlx::query(sql)
+            .bind(contact.id.to_string())
+            .bind(entry.id.to_string())
+            .bind(ordinal)
+            .bind(wire_name(contact.channel))
+            .bind(&contact.address)
+            .bind(&contact.name)
+            .bind(contact.standby)
+            .bind(&contact.secret)
+            .execute(&mut **rows)
+            .await?;
+    }
+    Ok(())
 }

@@ -1,9 +1,11 @@
-//! Institutions, accounts and tokens. They hold addresses and secrets, so they are ordinary
-//! tables; each change is also put on record in the log, by id.
+//! Institutions, subscribers, accounts and tokens. They hold addresses and secrets, so they are
+//! ordinary tables; each change but a subscriber's is also put on record in the log, by id.
 
 mod accounts;
+mod import;
 mod institutions;
 mod passwords;
+mod subscribers;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -11,6 +13,8 @@ mod tokens;
 use std::sync::Arc;
 
 pub use accounts::{Account, AccountChange, NewAccount};
+pub use import::ImportReport;
+pub use subscribers::Subscriber;
 pub use tokens::{IssuedToken, Token};
 
 use crate::clock::Clock;
@@ -65,9 +69,14 @@ impl Register {
 
     /// Called before the table is written: a crash between the two leaves a record of a change
     /// that was not made, and never a change without a record.
-    async fn put_on_record(&self, event: RegisterEvent, agent: &Agent) -> Result<(), StoreError> {
+    async fn put_on_record(
+        &self,
+        events: impl IntoIterator<Item = RegisterEvent>,
+        agent: &Agent,
+    ) -> Result<(), StoreError> {
         let (at, agent, cause) = (self.clock.now(), agent.clone(), Cause::named("register"));
-        let events = vec![Origin { at, agent, cause, mode: None, earthquake: None }.wrap(event)];
+        let origin = Origin { at, agent, cause, mode: None, earthquake: None };
+        let events = events.into_iter().map(|event| origin.wrap(event)).collect();
         let append = Append { stream: Stream::Register, expected_revision: None, events };
         self.store.append(vec![append], Priority::Bulk).await
     }

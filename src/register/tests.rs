@@ -34,7 +34,7 @@ async fn the_log_holds_no_address_and_no_secret() {
         .unwrap();
     let issued = register.issue_token(Uuid::new_v4(), &account, "console", &agent).await.unwrap();
     register.remove_institution("aceh", &agent).await.unwrap();
-    assert_eq!(register.address(aceh.contacts[0].id).await, Ok(None));
+    assert!(register.addressee(aceh.contacts[0].id).await.unwrap().is_none());
 
     let log = test.store.read_all(0, 100).await.unwrap();
     assert_eq!(log.len(), 4);

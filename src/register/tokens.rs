@@ -57,7 +57,7 @@ impl Register {
                 "token {id} has been issued already, and its secret is shown only once"
             )));
         }
-        self.put_on_record(RegisterEvent::TokenIssued { token: id, account: account.id }, agent)
+        self.put_on_record([RegisterEvent::TokenIssued { token: id, account: account.id }], agent)
             .await?;
         self.insert_token(id, account, label, None).await
     }
@@ -146,7 +146,7 @@ impl Register {
             return Ok(());
         }
         if token.expires_at.is_none() {
-            self.put_on_record(RegisterEvent::TokenRevoked { token: id }, agent).await?;
+            self.put_on_record([RegisterEvent::TokenRevoked { token: id }], agent).await?;
         }
         let query =
             sqlx::query("UPDATE tokens SET revoked_at = $2 WHERE id = $1").bind(id.to_string());

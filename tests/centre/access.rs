@@ -14,7 +14,9 @@ fn routes(centre: &Centre) -> Vec<(String, String)> {
     let routes = paths.flat_map(|(path, methods)| {
         methods.as_object().unwrap().keys().map(|it| (it.to_uppercase(), path.clone()))
     });
-    routes.filter(|(_, path)| path != "/v1/sessions").collect()
+    routes
+        .filter(|(_, path)| !["/v1/sessions", "/v1/subscriptions"].contains(&path.as_str()))
+        .collect()
 }
 
 fn try_route(client: &Client, (method, path): &(String, String)) -> u16 {
@@ -48,11 +50,17 @@ fn each_role_may_change_only_what_its_work_needs() {
     let receiver = centre.receiver_of(&centre.institution("Aceh", false));
     for (client, expected) in [
         (with_role("auditor"), ""),
-        (receiver, "acknowledgements"),
-        (with_role("feed"), "receipt assessments observations reports"),
-        (centre.duty.clone(), "assessments observations proposals confirm retraction reports"),
-        (centre.dissemination.clone(), "release retraction"),
-        (centre.admin.clone(), "accounts accounts tokens institutions institutions institutions"),
+        (receiver, "acknowledgements heartbeat"),
+        (with_role("feed"), "receipt assessments observations reports sms-replies"),
+        (
+            centre.duty.clone(),
+            "calls resend communication-tests assessments observations proposals confirm retraction reports",
+        ),
+        (centre.dissemination.clone(), "calls resend communication-tests release retraction"),
+        (
+            centre.admin.clone(),
+            "accounts accounts tokens communication-tests institutions import institutions institutions",
+        ),
     ] {
         // Anyone may sign out, or revoke a token of their own.
         let changes = routes(&centre).into_iter().filter(|(method, path)| {

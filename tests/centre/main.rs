@@ -1,17 +1,21 @@
 //! The real binary, driven as its users drive it. One test program, so that it links once.
 //!
-//! The ignored tests need the reference files or an SMTP server in Python; `.ci/run` has both.
+//! The ignored tests need the reference files or the channels' counterparts; `.ci/run` has both.
 
 #![allow(clippy::unwrap_used)]
 
 mod access;
 mod bad_input;
+#[cfg(unix)]
+mod channels;
+mod chasing;
 mod command_line;
 mod compatibility;
 mod crash;
+mod feeds;
 mod forecast;
-mod mail;
 mod receipts;
+mod recipients;
 mod replay;
 mod stream;
 mod support;

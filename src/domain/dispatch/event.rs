@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{ChannelKind, InstitutionKind};
+use super::{ChannelKind, Contact, Delivery, Institution, InstitutionKind};
 use crate::domain::Timestamp;
 use crate::domain::area::Area;
+use crate::domain::assessment::Level;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "type", content = "data")]
@@ -20,10 +21,34 @@ pub enum DispatchEvent {
         expires_at: Timestamp,
         recipients: Vec<Recipient>,
     },
+    /// Members of the public who read one language. These too come in parts.
+    SubscribersChosen {
+        bulletin: Uuid,
+        expires_at: Timestamp,
+        language: String,
+        subscribers: Vec<Uuid>,
+    },
+    /// Further messages to one institution.
+    DeliveriesAdded {
+        bulletin: Uuid,
+        expires_at: Timestamp,
+        recipient: Recipient,
+        reason: Reason,
+    },
+    /// In the events that follow, the test's id stands where a bulletin's would.
+    TestStarted {
+        test: Uuid,
+    },
     DeliverySent {
         delivery: DeliveryRef,
         /// The transport that took it, such as `smtp` or `outbox`.
         via: String,
+        /// The id by which the gateway's receipt will name it.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        reference: Option<String>,
+        /// Of an SMS, which can differ from one recipient to the next.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        text: Option<String>,
     },
     DeliveryFailed {
         delivery: DeliveryRef,
@@ -43,6 +68,11 @@ pub enum DispatchEvent {
     DeliveryReceipted {
         delivery: DeliveryRef,
     },
+    /// A gateway reported that a message which it had taken never will.
+    DeliveryBounced {
+        delivery: DeliveryRef,
+        reason: String,
+    },
     BulletinAcknowledged(Acknowledgement),
 }
 
@@ -54,10 +84,43 @@ impl DispatchEvent {
             | Self::DeliveryFailed { delivery, .. }
             | Self::DeliverySuperseded { delivery, .. }
             | Self::DeliveryExpired { delivery }
+            | Self::DeliveryBounced { delivery, .. }
             | Self::DeliveryReceipted { delivery } => Some(delivery),
-            Self::RecipientsChosen { .. } | Self::BulletinAcknowledged(_) => None,
+            _ => None,
         }
     }
+
+    pub fn error(&self) -> Option<&str> {
+        match self {
+            Self::DeliveryFailed { reason, .. } | Self::DeliveryBounced { reason, .. } => {
+                Some(reason)
+            }
+            _ => None,
+        }
+    }
+
+    /// The bulletin, and the institutions that this event sends it to.
+    pub fn recipients(&self) -> Option<(Uuid, &[Recipient])> {
+        match self {
+            Self::RecipientsChosen { bulletin, recipients, .. } => Some((*bulletin, recipients)),
+            Self::DeliveriesAdded { bulletin, recipient, .. } => {
+                Some((*bulletin, std::slice::from_ref(recipient)))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Why a message was queued.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Reason {
+    #[default]
+    Routing,
+    /// The institution had not confirmed.
+    Escalation,
+    /// An officer asked for it.
+    Resend,
 }
 
 /// An institution as it stood when a bulletin went to it.
@@ -70,7 +133,36 @@ pub struct Recipient {
     pub language: String,
     /// Absent where it need not confirm this bulletin.
     pub confirm_by: Option<Timestamp>,
+    /// The worst of its coasts, and the first arrival at any. Absent where none is named.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub level: Option<Level>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub eta: Option<Timestamp>,
     pub deliveries: Vec<PlannedDelivery>,
+}
+
+impl Recipient {
+    /// One that has nothing at stake.
+    pub(super) fn of(institution: &Institution, deliveries: Vec<PlannedDelivery>) -> Self {
+        Self {
+            institution: institution.id,
+            name: institution.name.clone(),
+            kind: institution.kind,
+            areas: institution.areas.clone(),
+            language: institution.language.clone(),
+            confirm_by: None,
+            level: None,
+            eta: None,
+            deliveries,
+        }
+    }
+
+    /// A test goes to every address, standby or not.
+    pub fn of_test(test: Uuid, institution: &Institution, confirm_by: Timestamp) -> Self {
+        let deliveries = institution.sendable().map(|it| PlannedDelivery::to(it, test)).collect();
+        let confirm_by = institution.must_confirm.then_some(confirm_by);
+        Self { confirm_by, ..Self::of(institution, deliveries) }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -78,6 +170,13 @@ pub struct PlannedDelivery {
     pub id: Uuid,
     pub contact: Uuid,
     pub channel: ChannelKind,
+}
+
+impl PlannedDelivery {
+    pub(super) fn to(contact: &Contact, occasion: Uuid) -> Self {
+        let id = Delivery::id_for(occasion, contact.id);
+        Self { id, contact: contact.id, channel: contact.channel }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -95,7 +194,7 @@ pub struct Acknowledgement {
     /// The person who confirmed.
     pub name: String,
     pub route: Route,
-    /// The message whose link was used.
+    /// The message whose link was used, or that was replied to.
     pub delivery: Option<Uuid>,
 }
 
@@ -105,6 +204,11 @@ pub struct Acknowledgement {
 pub enum Route {
     Api,
     Link,
+    /// A reply from a registered phone.
+    Sms,
+    /// This and the next are recorded by an officer.
+    Phone,
+    Radio,
     /// Played by an exercise script.
     Simulated,
 }

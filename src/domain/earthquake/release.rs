@@ -10,7 +10,7 @@ use super::{
 use crate::domain::Mode;
 use crate::domain::access::{Agent, AgentKind};
 use crate::domain::assessment::{Level, Segment};
-use crate::domain::bulletin::{Bulletin, Decision, Kind};
+use crate::domain::bulletin::{Bulletin, Decision, Heading, Kind};
 use crate::domain::policy::Sanction;
 use crate::domain::proposal::Proposal;
 use crate::domain::series::Serial;
@@ -164,6 +164,10 @@ impl Earthquake {
             kind,
             label: kind.label(None),
             serial: Serial { number, year, text: String::new() },
+            heading: Heading {
+                indicator: series.next_indicator(self.id, now),
+                text: String::new(),
+            },
             issued_at: now,
             parameters: parameters.clone(),
             segments: segments.to_vec(),

@@ -9,6 +9,7 @@ use uuid::Uuid;
 
 use crate::actors::Centre;
 use crate::domain::Mode;
+use crate::domain::access::Role;
 use crate::domain::dispatch::{Acknowledgement, Confirmation, ConfirmationStatus, Route};
 use crate::domain::invalid::{Invalid, NAME_CHARS, optional_line};
 use crate::http::caller::Caller;
@@ -19,7 +20,7 @@ use crate::intake::time::Time;
 use crate::projections::Filter;
 
 pub fn routes(config: &mut ServiceConfig) {
-    config.service(list_acknowledgements).service(acknowledge);
+    config.service(list_acknowledgements).service(acknowledge).service(post_reply);
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -79,7 +80,13 @@ struct AcknowledgementForm {
     institution: Option<Uuid>,
 }
 
-/// Confirm receipt for the caller's institution.
+pub async fn must_have_been_sent(id: Uuid, centre: &Centre) -> Result<(), Problem> {
+    let is_known =
+        centre.views.test(id).await?.is_some() || centre.views.bulletin(id).await?.is_some();
+    is_known.then_some(()).ok_or_else(|| Problem::no_such("bulletin"))
+}
+
+/// Confirm receipt for the caller's institution. The id may be a communication test's.
 #[utoipa::path(
     tag = "acknowledgements",
     request_body = AcknowledgementForm,
@@ -88,8 +95,7 @@ struct AcknowledgementForm {
 #[post("/v1/bulletins/{id}/acknowledgements")]
 async fn acknowledge(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
     let account = &submission.caller.account;
-    let institution =
-        account.institution.ok_or_else(|| Problem::forbidden("this needs the role institution"))?;
+    let institution = submission.caller.own_institution()?;
     let form: AcknowledgementForm = submission.json()?;
     if form.institution.is_some_and(|named| named != institution) {
         return Err(Problem::forbidden("an institution can confirm only for itself"));
@@ -98,9 +104,25 @@ async fn acknowledge(id: Path<Uuid>, submission: Submission, centre: Data<Centre
     let name = name.or_else(|| Some(account.name.clone()).filter(|_| !account.machine));
     let name =
         name.ok_or_else(|| Invalid::new("name", "only a person acknowledges: give their name"))?;
-    centre.views.bulletin(*id).await?.ok_or_else(|| Problem::no_such("bulletin"))?;
+    must_have_been_sent(*id, &centre).await?;
     let by =
         Acknowledgement { bulletin: *id, institution, name, route: Route::Api, delivery: None };
     let (confirmation, is_first) = centre.acknowledge(by, account.agent()).await?;
     Ok(created(is_first, confirmation))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct ReplyForm {
+    /// The phone's number.
+    from: String,
+    text: String,
+}
+
+/// An SMS gateway passes on a reply. Gives what it confirmed, which may be nothing.
+#[utoipa::path(tag = "acknowledgements", request_body = ReplyForm, responses((status = OK, body = List<Confirmation>)))]
+#[post("/v1/sms-replies")]
+async fn post_reply(submission: Submission, centre: Data<Centre>) -> Reply {
+    submission.caller.must(&[Role::Feed])?;
+    let ReplyForm { from, text } = submission.json()?;
+    Ok(HttpResponse::Ok().json(List::whole(centre.take_reply(&from, &text).await?)))
 }

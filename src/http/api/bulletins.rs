@@ -58,9 +58,9 @@ async fn get_bulletin(id: Path<Uuid>, caller: Caller, centre: Data<Centre>) -> R
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
-struct ModeQuery {
+pub struct ModeQuery {
     /// `live` if absent.
-    mode: Option<Mode>,
+    pub mode: Option<Mode>,
 }
 
 #[derive(Serialize, ToSchema)]

@@ -2,24 +2,29 @@
 
 use actix_web::web::{Data, Path};
 use actix_web::{HttpRequest, HttpResponse, get, post};
-use serde::Deserialize;
-use utoipa::IntoParams;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
 use utoipa_actix_web::service_config::ServiceConfig;
 use uuid::Uuid;
 
 use crate::actors::Centre;
+use crate::channels::Failure;
 use crate::channels::outbox::Letter;
 use crate::domain::access::Role;
-use crate::domain::dispatch::{Delivery, DeliveryStatus};
-use crate::domain::{Mode, wire_name};
+use crate::domain::dispatch::{ChannelKind, Delivery, DeliveryStatus, DispatchEvent};
+use crate::domain::{Mode, Timestamp, wire_name};
 use crate::http::caller::{Caller, READ_OUTBOX};
 use crate::http::paging::{List, PageQuery, paging};
 use crate::http::problem::{Problem, Reply};
 use crate::http::submission::{Submission, created, query};
-use crate::projections::Filter;
+use crate::projections::{Filter, history};
 
 pub fn routes(config: &mut ServiceConfig) {
-    config.service(list_deliveries).service(post_receipt).service(list_outbox);
+    config
+        .service(list_deliveries)
+        .service(list_attempts)
+        .service(post_receipt)
+        .service(list_outbox);
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -50,16 +55,60 @@ async fn list_deliveries(request: HttpRequest, caller: Caller, centre: Data<Cent
     Ok(HttpResponse::Ok().json(List::from(page)))
 }
 
-/// A gateway reports that a message has arrived. This is not an acknowledgement.
+/// Something that became of a delivery.
+#[derive(Serialize, ToSchema)]
+struct Attempt {
+    #[schema(value_type = String, format = DateTime)]
+    at: Timestamp,
+    /// As the delivery stood afterwards.
+    status: Option<DeliveryStatus>,
+    error: Option<String>,
+}
+
+/// Each attempt at one message, and then its receipt; oldest first.
+#[utoipa::path(tag = "deliveries", responses((status = OK, body = List<Attempt>)))]
+#[get("/v1/deliveries/{id}/attempts")]
+async fn list_attempts(id: Path<Uuid>, caller: Caller, centre: Data<Centre>) -> Reply {
+    let delivery = centre.views.delivery(*id).await?.ok_or_else(|| Problem::no_such("delivery"))?;
+    caller.narrow(Some(delivery.institution))?;
+    let attempt = |(at, event): (_, DispatchEvent)| Attempt {
+        at,
+        status: DeliveryStatus::after(&event),
+        error: event.error().map(String::from),
+    };
+    let events = history::of_delivery(&*centre.store, &delivery).await?;
+    Ok(HttpResponse::Ok().json(List::whole(events.into_iter().map(attempt).collect())))
+}
+
+#[derive(Default, Deserialize, ToSchema)]
+struct ReceiptForm {
+    /// Why it will never arrive. Absent where it has.
+    failure: Option<String>,
+}
+
+/// A gateway, or the institution's own receiver, reports that a message has arrived. This is not
+/// an acknowledgement.
 #[utoipa::path(
     tag = "deliveries",
+    request_body = Option<ReceiptForm>,
     responses((status = CREATED, body = Delivery), (status = OK, body = Delivery, description = "A repeat")),
 )]
 #[post("/v1/deliveries/{id}/receipt")]
 async fn post_receipt(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
-    submission.caller.must(&[Role::Feed])?;
-    let delivery = centre.views.delivery(*id).await?.ok_or_else(|| Problem::no_such("delivery"))?;
-    let is_first = centre.record_receipt(&delivery, submission.caller.account.agent()).await?;
+    let (caller, delivery) = (&submission.caller, centre.views.delivery(*id).await?);
+    let is_receivers = |it: &Delivery| {
+        matches!(it.channel, ChannelKind::Wrs | ChannelKind::Webhook)
+            && caller.account.institution == Some(it.institution)
+    };
+    if !delivery.as_ref().is_some_and(is_receivers) {
+        caller.must(&[Role::Feed])?;
+    }
+    let delivery = delivery.ok_or_else(|| Problem::no_such("delivery"))?;
+    // A gateway may send a body of its own devising.
+    let ReceiptForm { failure } = submission.json().unwrap_or_default();
+    let address = centre.register.addressee(delivery.contact).await?.unwrap_or_default().address;
+    let failure = failure.map(|reason| Failure::permanent(reason).reason_without(&address));
+    let is_first = centre.record_receipt(&delivery, failure, caller.account.agent()).await?;
     Ok(created(is_first, centre.views.delivery(*id).await?))
 }
 
@@ -82,7 +131,7 @@ pub async fn letters(
     })
 }
 
-/// The mail that stayed at the centre because no relay is configured, newest first.
+/// The messages that stayed at the centre for want of a gateway, newest first.
 #[utoipa::path(tag = "deliveries", params(PageQuery), responses((status = OK, body = List<Letter>)))]
 #[get("/v1/outbox")]
 async fn list_outbox(request: HttpRequest, caller: Caller, centre: Data<Centre>) -> Reply {

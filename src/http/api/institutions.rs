@@ -1,25 +1,33 @@
 //! The register of institutions.
 
-use actix_web::web::{Data, Path};
+use actix_web::http::StatusCode;
+use actix_web::web::{self, Data, Path};
 use actix_web::{HttpRequest, HttpResponse, delete, get, post, put};
+use serde::Deserialize;
+use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 use uuid::Uuid;
 
 use crate::actors::Centre;
-use crate::domain::dispatch::Institution;
+use crate::domain::dispatch::{Institution, WebhookSecret};
 use crate::http::caller::{ADMINISTER, Caller, OVERSEE};
 use crate::http::paging::{List, PageQuery};
 use crate::http::problem::{Problem, Reply};
 use crate::http::submission::{Submission, created, query};
 use crate::intake::institution::InstitutionForm;
+use crate::intake::recipients;
+use crate::products::spreadsheet;
+use crate::register::ImportReport;
 
 pub fn routes(config: &mut ServiceConfig) {
     config.service(list_institutions).service(add_institution).service(get_institution);
-    config.service(replace_institution).service(remove_institution);
+    config.service(replace_institution).service(remove_institution).service(list_webhooks);
+    config.service(import_institutions).service(export_institutions);
 }
 
 async fn save(id: Uuid, submission: &Submission, centre: &Centre) -> Result<Institution, Problem> {
     let entry = submission.json::<InstitutionForm>()?.check(id, &centre.profile.policy)?;
+    centre.gateways.networks.check(&entry.contacts)?;
     Ok(centre.register.save_institution(entry, &submission.caller.account.agent()).await?)
 }
 
@@ -33,7 +41,7 @@ async fn list_institutions(request: HttpRequest, caller: Caller, centre: Data<Ce
     Ok(HttpResponse::Ok().json(page))
 }
 
-/// Add an institution. It gets every bulletin from now on.
+/// Add an institution. It gets bulletins from now on.
 #[utoipa::path(
     tag = "institutions",
     request_body = InstitutionForm,
@@ -77,4 +85,74 @@ async fn remove_institution(id: Path<Uuid>, caller: Caller, centre: Data<Centre>
     caller.must(ADMINISTER)?;
     centre.register.remove_institution(&id.to_string(), &caller.account.agent()).await?;
     Ok(HttpResponse::NoContent().finish())
+}
+
+/// The secrets that sign its webhooks, for an administrator or the institution itself.
+#[utoipa::path(tag = "institutions", responses((status = OK, body = List<WebhookSecret>)))]
+#[get("/v1/institutions/{id}/webhooks")]
+async fn list_webhooks(id: Path<Uuid>, caller: Caller, centre: Data<Centre>) -> Reply {
+    if caller.account.institution != Some(*id) {
+        caller.must(ADMINISTER)?;
+    }
+    Ok(HttpResponse::Ok()
+        .json(List::whole(centre.register.institution(&id.to_string()).await?.webhooks())))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct ImportQuery {
+    /// Say what would change, and change nothing.
+    #[serde(default)]
+    dry_run: bool,
+}
+
+/// Add and update institutions from a CSV file. With a fault on any line, nothing changes.
+#[utoipa::path(
+    tag = "institutions",
+    params(ImportQuery),
+    request_body(content = String, content_type = "text/csv"),
+    responses((status = OK, body = ImportReport), (status = UNPROCESSABLE_ENTITY, body = Problem, description = "With `faults`, by line")),
+)]
+#[post("/v1/institutions/import")]
+async fn import_institutions(
+    request: HttpRequest,
+    submission: Submission,
+    centre: Data<Centre>,
+) -> Reply {
+    submission.caller.must(ADMINISTER)?;
+    let agent =
+        (!query::<ImportQuery>(&request)?.dry_run).then(|| submission.caller.account.agent());
+    let (before, services) = (centre.register.institutions().await?, centre.services().clone());
+    let read = move || {
+        (
+            recipients::read(
+                &submission.body,
+                &before,
+                &services.profile.policy,
+                &services.gateways.networks,
+            ),
+            before,
+        )
+    };
+    let (import, before) = web::block(read).await.map_err(Problem::internal)?;
+    let report = centre.register.import(import?, &before, agent.as_ref()).await?;
+    if let Some(first) = report.faults.first() {
+        let detail = format!(
+            "nothing is imported. The first of {} faults is on {first}",
+            report.faults.len()
+        );
+        return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "invalid", detail)
+            .listing(report.faults));
+    }
+    Ok(HttpResponse::Ok().json(report))
+}
+
+/// The register as a CSV file that can be imported again.
+#[utoipa::path(tag = "institutions", responses((status = OK, content_type = "text/csv", body = String)))]
+#[get("/v1/institutions.csv")]
+async fn export_institutions(caller: Caller, centre: Data<Centre>) -> Reply {
+    caller.must(OVERSEE)?;
+    let csv = spreadsheet::register(&centre.register.institutions().await?);
+    Ok(HttpResponse::Ok().content_type(spreadsheet::MEDIA_TYPE).body(csv))
 }

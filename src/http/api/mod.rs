@@ -4,19 +4,26 @@ mod accounts;
 mod acknowledgements;
 mod audit;
 mod bulletins;
+mod calls;
+mod communication_tests;
 mod deliveries;
 mod earthquakes;
 mod institutions;
 mod maps;
+mod products;
 mod proposals;
+mod receivers;
 mod reports;
 mod sessions;
 mod stream;
+mod subscriptions;
 
 use utoipa_actix_web::service_config::ServiceConfig;
 
 pub use audit::review_of;
 pub use deliveries::letters;
+pub use receivers::receivers;
+pub use subscriptions::subscribe;
 
 pub fn routes(config: &mut ServiceConfig) {
     reports::routes(config);
@@ -24,8 +31,13 @@ pub fn routes(config: &mut ServiceConfig) {
     proposals::routes(config);
     bulletins::routes(config);
     maps::routes(config);
+    products::routes(config);
     deliveries::routes(config);
     acknowledgements::routes(config);
+    calls::routes(config);
+    receivers::routes(config);
+    communication_tests::routes(config);
+    subscriptions::routes(config);
     stream::routes(config);
     audit::routes(config);
     institutions::routes(config);

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use actix_web::web::{Bytes, Data};
 use actix_web::{HttpRequest, HttpResponse, get};
+use futures_util::{Stream, StreamExt, stream};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::sync::watch;
@@ -73,17 +74,15 @@ async fn follow(
     let follower = Follower { centre, caller, mode, position, changes, closing };
     let opening = Bytes::from(format!("retry: 1000\nid: {position}\n\n"));
     let events =
-        futures_util::stream::unfold((Some(opening), follower), async |(opening, mut follower)| {
-            let chunk = match opening {
-                Some(opening) => opening,
-                None => follower.next().await?,
-            };
-            Some((Ok::<_, Problem>(chunk), (None, follower)))
-        });
-    Ok(HttpResponse::Ok()
+        stream::unfold(follower, async |mut follower| Some((follower.next().await?, follower)));
+    Ok(event_stream(stream::iter([opening]).chain(events)))
+}
+
+pub fn event_stream(chunks: impl Stream<Item = Bytes> + 'static) -> HttpResponse {
+    HttpResponse::Ok()
         .content_type("text/event-stream")
         .insert_header(("X-Accel-Buffering", "no"))
-        .streaming(events))
+        .streaming(chunks.map(Ok::<_, Problem>))
 }
 
 struct Follower {
@@ -154,7 +153,7 @@ impl Follower {
             self.caller.may(OVERSEE) || self.caller.account.institution == Some(institution)
         };
         match event {
-            DispatchEvent::RecipientsChosen { bulletin, recipients, .. } => {
+            _ if let Some((bulletin, recipients)) = event.recipients() => {
                 let shown: Vec<_> =
                     recipients.iter().filter(|it| concerns(it.institution)).collect();
                 (!shown.is_empty())
@@ -166,7 +165,7 @@ impl Follower {
             progress => {
                 let mut data = json!(progress.delivery().filter(|it| concerns(it.institution))?);
                 data["status"] = json!(DeliveryStatus::after(progress));
-                if let DispatchEvent::DeliveryFailed { reason, .. } = progress {
+                if let Some(reason) = progress.error() {
                     data["error"] = json!(reason);
                 }
                 Some(("delivery", data))

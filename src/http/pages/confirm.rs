@@ -19,11 +19,11 @@ use crate::projections::{Filter, Paging};
 /// A link dies with its contact: whoever has left the register cannot confirm for it.
 async fn delivery_of(token: &str, centre: &Centre) -> Result<Delivery, Problem> {
     let unknown = || Problem::no_such("link; check that all of it was copied");
-    let id = centre.keys.delivery_of(token).ok_or_else(unknown)?;
+    let id = centre.keys.id_in(token).ok_or_else(unknown)?;
     let delivery = centre.views.delivery(id).await?.ok_or_else(unknown)?;
     centre
         .register
-        .address(delivery.contact)
+        .addressee(delivery.contact)
         .await?
         .ok_or_else(|| Problem::no_such("contact in the register any more"))?;
     Ok(delivery)
@@ -35,25 +35,30 @@ async fn confirmation_page(
     centre: &Centre,
 ) -> PageReply {
     let views = &centre.views;
-    let bulletin =
-        views.bulletin(delivery.bulletin).await?.ok_or_else(|| Problem::no_such("bulletin"))?;
+    let bulletin = views.bulletin(delivery.bulletin).await?;
     let newest =
         views.bulletins(&Filter::earthquake(delivery.earthquake), Paging::ONE).await?.newest();
-    let newer = newest.filter(|newest| newest.id != bulletin.id);
+    let newer = newest.filter(|newest| newest.id != delivery.bulletin);
     let own = Filter {
-        bulletin: Some(bulletin.id),
+        bulletin: Some(delivery.bulletin),
         institution: Some(delivery.institution),
         ..Filter::default()
     };
     let (language, words) = (&delivery.language, centre.profile.words_in(&delivery.language));
+    let texts = match &bulletin {
+        Some(bulletin) => json!(bulletin.texts_in(language)),
+        None => json!(words.map(
+            |it| json!({ "subject": it.messages.test_subject, "long": it.messages.test_text })
+        )),
+    };
     let facts = json!({
         "language": language,
-        "mode": bulletin.mode,
+        "mode": delivery.mode,
         "exercise_mark": words.map(|it| &it.exercise),
         "exercise_notice": words.map(|it| &it.exercise_notice),
         "words": words.map(|it| &it.receipt),
         "institution": delivery.institution_name,
-        "texts": bulletin.texts_in(language),
+        "texts": texts,
         "newer": newer.as_ref().and_then(|it| it.texts_in(language)),
         "confirmation": views.confirmations(&own, Paging::ONE, Some).await?.newest(),
         "fault": fault,

@@ -51,6 +51,7 @@ pub async fn show(request: HttpRequest, centre: Data<Centre>, site: Data<Site>) 
         "navigation": true,
         "signed_in": visitor(&request, &centre).await.ok().map(|caller| caller.account.name),
         "centre": centre.profile.words_in(LANGUAGE).map(|words| &words.centre),
+        "takes_subscriptions": site.subscriptions.is_some(),
         "now": centre.now(),
         "warnings": warnings,
         "coasts": coasts(&in_force, &centre.profile.policy.places),

@@ -4,6 +4,7 @@ mod confirm;
 mod home;
 mod records;
 mod session;
+mod subscription;
 
 use actix_web::http::{StatusCode, header};
 use actix_web::web::ServiceConfig;
@@ -15,6 +16,8 @@ use crate::products::pages::render;
 
 pub fn routes(config: &mut ServiceConfig) {
     config.service(home::show).service(confirm::show).service(confirm::submit);
+    config.service(subscription::form).service(subscription::ask);
+    config.service(subscription::confirm).service(subscription::leave);
     config.service(records::outbox).service(records::reviews).service(records::review);
     config
         .service(session::form)

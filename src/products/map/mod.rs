@@ -3,14 +3,14 @@
 mod frame;
 mod raster;
 
-use std::collections::HashMap;
 use std::fmt::Write;
 
 pub use raster::png;
 
 use self::frame::{Frame, HEIGHT, WIDTH};
+use super::shores::Shores;
+use super::xml::escaped;
 use crate::domain::Mode;
-use crate::domain::area::name_key;
 use crate::domain::assessment::{Level, Segment, threatened};
 use crate::domain::solution::Parameters;
 use crate::forecast::coast::Coastline;
@@ -58,7 +58,7 @@ pub struct Map<'a> {
     pub words: &'a Words,
 }
 
-fn colour(level: Level) -> &'static str {
+pub(super) fn colour(level: Level) -> &'static str {
     match level {
         Level::MajorWarning => "#d7191c",
         Level::Warning => "#ff8c00",
@@ -66,8 +66,8 @@ fn colour(level: Level) -> &'static str {
     }
 }
 
-fn text(x: f64, y: f64, style: &str, words: &str) -> String {
-    let words = words.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+pub(super) fn text(x: f64, y: f64, style: &str, words: &str) -> String {
+    let words = escaped(words);
     format!(r#"<text x="{x:.0}" y="{y:.0}" {style}>{words}</text>"#)
 }
 
@@ -103,28 +103,13 @@ impl Map<'_> {
         svg + &self.title() + &self.legend(&key, not_shown) + "</svg>\n"
     }
 
-    /// The lines of the coasts under threat, and how many have none. A segment that the profile
-    /// does not know by name is drawn as its whole district.
+    /// The lines of the coasts under threat, and how many have none.
     fn coasts(&self) -> (Vec<(Level, &Coastline)>, usize) {
-        let places = &self.profile.policy.places;
-        let (mut by_name, mut by_district) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
-        for coastline in self.profile.coastlines.iter() {
-            let province = places.province_key(&coastline.province);
-            by_name.insert((province.clone(), name_key(&coastline.name)), vec![coastline]);
-            by_district
-                .entry((province, Some(places.district_key(&coastline.district))))
-                .or_default()
-                .push(coastline);
-        }
-        let (mut coasts, mut not_shown) = (Vec::new(), 0);
+        let (shores, mut coasts, mut not_shown) = (Shores::of(self.profile), Vec::new(), 0);
         for segment in threatened(self.segments) {
-            match by_name
-                .get(&places.segment_key(segment))
-                .or_else(|| by_district.get(&places.areas_of(segment)[0]))
-            {
-                Some(found) => coasts.extend(found.iter().map(|it| (segment.level, *it))),
-                None => not_shown += 1,
-            }
+            let found = shores.along(segment);
+            not_shown += usize::from(found.is_empty());
+            coasts.extend(found.iter().map(|it| (segment.level, *it)));
         }
         (coasts, not_shown)
     }

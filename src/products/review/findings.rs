@@ -9,9 +9,8 @@ use uuid::Uuid;
 use super::reach::{District, Response};
 use super::timeline::title;
 use super::{Case, Timing};
-use crate::domain::Mode;
 use crate::domain::bulletin::Kind;
-use crate::domain::dispatch::{ConfirmationStatus, Delivery, DeliveryStatus, LOCAL_OUTBOX};
+use crate::domain::dispatch::{ConfirmationStatus, Delivery, DeliveryStatus};
 use crate::domain::earthquake::Phase;
 use crate::domain::proposal::list_objections;
 use crate::products::pages::span;
@@ -51,12 +50,11 @@ pub fn of(
     let sent = |is: &dyn Fn(&Delivery) -> bool| {
         case.deliveries.iter().filter(|it| is(it)).map(|it| &*it.institution_name).collect()
     };
-    let kept_here =
-        |it: &Delivery| it.mode == Mode::Live && it.via.as_deref() == Some(LOCAL_OUTBOX);
+
     list(
         "no_gateway",
-        "With no relay configured, messages stayed in the local outbox for",
-        sent(&kept_here),
+        "With no gateway configured, messages stayed in the local outbox for",
+        sent(&Delivery::is_kept_here),
     );
     let given_up =
         |it: &Delivery| matches!(it.status, DeliveryStatus::Failed | DeliveryStatus::Expired);

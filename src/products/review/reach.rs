@@ -7,10 +7,10 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::Case;
+use crate::domain::Timestamp;
 use crate::domain::assessment::{Level, threatened};
-use crate::domain::dispatch::{Confirmation, LOCAL_OUTBOX};
+use crate::domain::dispatch::{Confirmation, DeliveryStatus};
 use crate::domain::policy::Policy;
-use crate::domain::{Mode, Timestamp};
 
 /// One institution and one bulletin. Times count from the release.
 #[derive(Serialize, ToSchema)]
@@ -46,11 +46,11 @@ fn earliest(one: Option<Timestamp>, other: Option<Timestamp>) -> Option<Timestam
     one.into_iter().chain(other).min()
 }
 
-/// By bulletin and institution. A live message in the local outbox has reached nobody.
+/// By bulletin and institution. A message that bounced has reached nobody.
 fn first_sent(case: &Case) -> HashMap<(Uuid, Uuid), Option<Timestamp>> {
     let mut sent = HashMap::new();
     for delivery in &case.deliveries {
-        if delivery.mode == Mode::Exercise || delivery.via.as_deref() != Some(LOCAL_OUTBOX) {
+        if !delivery.is_kept_here() && delivery.status != DeliveryStatus::Failed {
             let first = sent.entry((delivery.bulletin, delivery.institution)).or_default();
             *first = earliest(*first, delivery.sent_at);
         }

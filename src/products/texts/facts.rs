@@ -4,9 +4,10 @@ use chrono::{DateTime, Datelike, TimeZone};
 use serde::Serialize;
 
 use crate::domain::Timestamp;
-use crate::domain::assessment::{Level, Segment, arrivals, threatened};
+use crate::domain::assessment::{Level, Segment, arrivals, levels};
 use crate::domain::bulletin::{Bulletin, Kind};
 use crate::domain::observation::{Finding, Observation};
+use crate::domain::policy::Criteria;
 use crate::profile::{Profile, Words};
 
 /// Stands for a figure that nobody has yet.
@@ -38,7 +39,7 @@ pub struct Facts<'a> {
     segments: Vec<Row<'a>>,
     lifted: Vec<Row<'a>>,
     /// In order of time.
-    pub waves: Vec<Wave<'a>>,
+    pub waves: Vec<Wave>,
     calm: Vec<&'a str>,
     others: Vec<Other<'a>>,
     grounds: Option<&'a str>,
@@ -76,8 +77,8 @@ struct Row<'a> {
 }
 
 #[derive(Clone, Serialize)]
-pub struct Wave<'a> {
-    location: &'a str,
+pub struct Wave {
+    location: String,
     latitude: String,
     longitude: String,
     at: Moment,
@@ -105,8 +106,7 @@ impl<'a> Facts<'a> {
     pub fn of(bulletin: &'a Bulletin, profile: &'a Profile, words: &'a Words) -> Self {
         let spell = Speller { profile, words };
         let (parameters, compass) = (&bulletin.parameters, &words.compass);
-        let occurs = |level: &Level| threatened(&bulletin.segments).any(|it| it.level == *level);
-        let levels: Vec<Level> = Level::WORST_FIRST.into_iter().filter(occurs).collect();
+        let levels: Vec<Level> = levels(&bulletin.segments).collect();
         let gives_arrivals =
             bulletin.kind != Kind::Warning1 && arrivals(&bulletin.segments).next().is_some();
         let found = |finding| bulletin.observations.iter().filter(move |it| it.finding == finding);
@@ -127,7 +127,7 @@ impl<'a> Facts<'a> {
             centre: &words.centre,
             issued: spell.moment(bulletin.issued_at),
             origin: spell.moment(parameters.origin_time),
-            magnitude: spell.magnitude(parameters.magnitude),
+            magnitude: magnitude(parameters.magnitude, &profile.policy.criteria),
             magnitude_type: parameters.magnitude_type.as_deref(),
             latitude: degrees(parameters.latitude, &compass.north, &compass.south),
             longitude: degrees(parameters.longitude, &compass.east, &compass.west),
@@ -151,7 +151,7 @@ impl<'a> Facts<'a> {
             calm: found(Finding::Calm).map(|it| &*it.location).collect(),
             others: others
                 .map(|threat| Other {
-                    magnitude: spell.magnitude(threat.magnitude),
+                    magnitude: magnitude(threat.magnitude, &profile.policy.criteria),
                     origin: spell.moment(threat.origin_time),
                     segments: spell.rows(&threat.segments, false),
                 })
@@ -167,18 +167,6 @@ struct Speller<'a> {
 }
 
 impl<'a> Speller<'a> {
-    /// One decimal, unless that would carry it over a criterion that it does not meet.
-    fn magnitude(&self, magnitude: Option<f64>) -> String {
-        let Some(exact) = magnitude else { return UNKNOWN.into() };
-        let criteria = &self.profile.policy.criteria;
-        let rounded = (exact * 10.0).round() / 10.0;
-        let limits = [criteria.information_from_magnitude, criteria.warning_from_magnitude];
-        if limits.iter().any(|limit| exact < *limit && rounded >= *limit) {
-            return format!("{:.2}", (exact * 100.0 + 1e-9).floor() / 100.0);
-        }
-        format!("{rounded:.1}")
-    }
-
     fn moment(&self, time: Timestamp) -> Moment {
         let local = time.with_timezone(&self.profile.policy.time_zone);
         Moment { local: self.spellings(&local), utc: self.spellings(&time) }
@@ -217,10 +205,10 @@ impl<'a> Speller<'a> {
         sorted.into_iter().map(row).collect()
     }
 
-    fn wave(&self, wave: &'a Observation) -> Wave<'a> {
+    fn wave(&self, wave: &Observation) -> Wave {
         let signed = |degrees: Option<f64>| degrees.map_or("-".into(), |it| format!("{it:.2}"));
         Wave {
-            location: &wave.location,
+            location: wave.location.clone(),
             latitude: signed(wave.latitude),
             longitude: signed(wave.longitude),
             at: self.moment(wave.observed_at),
@@ -230,12 +218,23 @@ impl<'a> Speller<'a> {
     }
 }
 
-fn degrees(value: f64, positive: &str, negative: &str) -> String {
+/// One decimal, unless that would carry it over a criterion that it does not meet.
+pub fn magnitude(magnitude: Option<f64>, criteria: &Criteria) -> String {
+    let Some(exact) = magnitude else { return UNKNOWN.into() };
+    let rounded = (exact * 10.0).round() / 10.0;
+    let limits = [criteria.information_from_magnitude, criteria.warning_from_magnitude];
+    if limits.iter().any(|limit| exact < *limit && rounded >= *limit) {
+        return format!("{:.2}", (exact * 100.0 + 1e-9).floor() / 100.0);
+    }
+    format!("{rounded:.1}")
+}
+
+pub fn degrees(value: f64, positive: &str, negative: &str) -> String {
     format!("{:.2} {}", value.abs(), if value < 0.0 { negative } else { positive })
 }
 
 /// To the centimetre, or to the millimetre under one, without trailing zeros.
-fn metres(height_m: f64) -> String {
+pub fn metres(height_m: f64) -> String {
     let parts = if height_m < 0.01 { 1000.0 } else { 100.0 };
     ((height_m * parts).round() / parts).to_string()
 }

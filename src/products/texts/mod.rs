@@ -3,52 +3,54 @@
 //! Two things do not depend on a template: an exercise is marked as one, and a text comes out.
 
 mod facts;
+mod plain;
 mod sms;
 pub mod specimens;
+mod templates;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
 use chrono::Datelike;
-use minijinja::syntax::SyntaxConfig;
 use minijinja::value::Serde;
-use minijinja::{AutoEscape, Environment, UndefinedBehavior};
-use serde::Serialize;
+use minijinja::{Value, context};
 
 use self::facts::Facts;
-use self::sms::Short;
-use crate::domain::assessment::threatened;
-use crate::domain::bulletin::{Bulletin, Kind, Texts};
+pub use self::facts::{degrees, magnitude, metres};
+use self::sms::{Lists, MOST_NAMES};
+use self::templates::{Fault, Templates, file_of};
+use super::alphabet::{SEPTETS, in_gsm, septets};
+use super::gts;
+use crate::domain::Mode;
+use crate::domain::area::{Area, AreaKey};
+use crate::domain::assessment::{Level, levels};
+use crate::domain::bulletin::{Bulletin, Kind, Notice, Texts};
 use crate::domain::invalid::Invalid;
-use crate::domain::{Mode, to_the_second};
 use crate::profile::{Profile, ProfileError, Words};
 
 const ROMAN: [&str; 12] =
     ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"];
-/// Instructions that a template may run: enough for 50,000 rows, and over within a second.
-const FUEL: u64 = 5_000_000;
 
 pub struct Composer {
     pub profile: Arc<Profile>,
-    templates: Environment<'static>,
+    templates: Templates,
 }
 
-/// A template's file, and what went wrong in it.
-type Fault = (String, Invalid);
+/// One bulletin in one language, as the templates take it.
+pub struct Sheet {
+    language: String,
+    facts: Value,
+    lists: Lists,
+    /// Stands before every text of an exercise.
+    mark: String,
+    plain_headline: String,
+}
 
 impl Composer {
     /// Tries every template on every kind of bulletin, so that a mistake shows at the start.
     pub fn new(profile: Arc<Profile>) -> Result<Self, ProfileError> {
-        let mut templates = environment();
-        for language in &profile.policy.languages {
-            for product in ["subject", "sms", "long"] {
-                let file = file_of(product, language);
-                let added = templates.add_template_owned(file.clone(), profile.files.read(&file)?);
-                added.map_err(|error| profile.files.error(&file, described(&error)))?;
-            }
-        }
-        let composer = Self { profile, templates };
+        let composer = Self { templates: Templates::of(&profile)?, profile };
         for specimen in specimens::all() {
             for (language, words) in composer.languages() {
                 if let Some((file, fault)) = composer.texts(&specimen, language, words).1.pop() {
@@ -59,14 +61,52 @@ impl Composer {
         Ok(composer)
     }
 
-    /// Fills in the serial number as printed, and the texts in every language.
+    /// Fills in the serial number and the heading as printed, and the texts in every language.
     pub fn put_into_words(&self, bulletin: &mut Bulletin) {
         bulletin.serial.text = self.serial(bulletin);
+        bulletin.heading.text = gts::heading(bulletin, &self.profile.gts);
         for (language, words) in self.languages() {
             let (mut texts, faults) = self.texts(bulletin, language, words);
             texts.faults = faults.iter().map(|(file, fault)| format!("{file}: {fault}")).collect();
             bulletin.texts.insert(language.to_owned(), texts);
         }
+    }
+
+    /// A bulletin of format 1 has no heading, and no texts for broadcasters or for CAP.
+    pub fn complete(&self, stored: Arc<Bulletin>) -> Arc<Bulletin> {
+        if !stored.heading.text.is_empty() {
+            return stored;
+        }
+        let mut bulletin = Bulletin::clone(&stored);
+        self.put_into_words(&mut bulletin);
+        bulletin.serial = stored.serial.clone();
+        for (language, Texts { subject, sms, long, faults, .. }) in stored.texts.clone() {
+            let added = bulletin.texts.remove(&language).unwrap_or_default();
+            bulletin.texts.insert(language, Texts { subject, sms, long, faults, ..added });
+        }
+        Arc::new(bulletin)
+    }
+
+    pub fn sheet(&self, bulletin: &Bulletin, language: &str, words: &Words) -> Sheet {
+        let facts = Facts::of(bulletin, &self.profile, words);
+        let is_exercise = bulletin.mode == Mode::Exercise;
+        Sheet {
+            language: language.to_owned(),
+            lists: Lists::of(bulletin, facts.waves.clone(), &self.profile.policy.places),
+            mark: if is_exercise { format!("{} ", words.exercise) } else { String::new() },
+            plain_headline: plain::headline(bulletin, &facts, &self.profile.sender),
+            facts: Serde(facts).into(),
+        }
+    }
+
+    /// The short text for those who answer for these areas: by the name of their district if that
+    /// fits, or else of its province. Absent where the bulletin's own short text serves.
+    pub fn sms_for(&self, sheet: &Sheet, areas: &[Area]) -> Option<String> {
+        let own = areas.iter().map(|area| self.profile.policy.places.area_key(area));
+        let own: Vec<AreaKey> = own.filter(|area| sheet.lists.names(area)).collect();
+        let provinces: Vec<AreaKey> = own.iter().map(|it| (it.0.clone(), None)).collect();
+        let words = self.profile.words.get(&sheet.language).filter(|_| !own.is_empty())?;
+        [own, provinces].iter().find_map(|own| self.fitted_sms(sheet, own, words).ok())
     }
 
     fn languages(&self) -> impl Iterator<Item = (&str, &Words)> {
@@ -91,142 +131,78 @@ impl Composer {
     }
 
     fn texts(&self, bulletin: &Bulletin, language: &str, words: &Words) -> (Texts, Vec<Fault>) {
-        let facts = Facts::of(bulletin, &self.profile, words);
-        let (mark, banner) = match bulletin.mode {
-            Mode::Live => Default::default(),
+        let sheet = self.sheet(bulletin, language, words);
+        let (mark, headline) = (&sheet.mark, &sheet.plain_headline);
+        let banner = match bulletin.mode {
+            Mode::Live => String::new(),
             Mode::Exercise => {
-                let mark = &words.exercise;
-                (
-                    format!("{mark} "),
-                    format!("{mark} - {mark} - {mark}\n{}\n\n", words.exercise_notice),
-                )
+                format!("{0} - {0} - {0}\n{1}\n\n", words.exercise, words.exercise_notice)
             }
         };
         let mut faults = Vec::new();
-        let headline = self.plain_headline(bulletin, &facts);
-        let mut or_else = |text: Result<String, Fault>, plain: &dyn Fn() -> String| {
-            text.unwrap_or_else(|fault| {
-                faults.push(fault);
-                plain()
-            })
+        let sms = self.fitted_sms(&sheet, &[], words).unwrap_or_else(|fault| {
+            faults.push(fault);
+            format!("{mark}{}", in_gsm(headline).chars().take(140).collect::<String>())
+        });
+        let short = Value::from(Serde(sheet.lists.cut(usize::MAX - 1, &[], words)));
+        let mut render = |product, level: Option<Level>| {
+            let level_name = level.map(|level| words.level(level));
+            let facts = context! { level => Serde(level), level_name, short => short.clone(), ..sheet.facts.clone() };
+            self.templates.render(product, language, facts).map_err(|it| faults.push(it)).ok()
         };
-        let subject = or_else(self.render("subject", language, &facts), &|| headline.clone());
-        let sms = self.fitted_sms(bulletin, &facts, (language, words), sms::SEPTETS - mark.len());
-        let sms = or_else(sms, &|| sms::in_gsm_alphabet(&headline).chars().take(140).collect());
-        let long = self.render("long", language, &facts);
-        let long = or_else(long, &|| plain_long(&headline, bulletin, words));
+        let mut or_headline = |product| render(product, None).unwrap_or_else(|| headline.clone());
+        let [subject, running, script] = ["subject", "running", "script"].map(&mut or_headline);
+        let long = render("long", None).unwrap_or_else(|| plain::long(headline, bulletin, words));
+        let notices = notice_levels(bulletin).into_iter().map(|level| {
+            let text = render("notice", level).unwrap_or_else(|| headline.clone());
+            let (headline, advice) = text.trim().split_once('\n').unwrap_or((&text, ""));
+            Notice {
+                level,
+                headline: format!("{mark}{}", one_line(headline)),
+                advice: format!("{mark}{}", one_line(advice)),
+            }
+        });
         let texts = Texts {
-            subject: format!("{mark}{}", subject.split_whitespace().collect::<Vec<_>>().join(" ")),
-            sms: format!("{mark}{sms}"),
+            notices: notices.collect(),
+            subject: format!("{mark}{}", one_line(&subject)),
+            sms,
             long: format!("{banner}{}", tidy(&long)),
+            running: format!("{mark}{}", one_line(&running)),
+            script: format!("{banner}{}", tidy(&script)),
             faults: Vec::new(),
         };
         (texts, faults)
     }
 
-    fn fitted_sms(
-        &self,
-        bulletin: &Bulletin,
-        facts: &Facts,
-        (language, words): (&str, &Words),
-        septets: usize,
-    ) -> Result<String, Fault> {
-        #[derive(Serialize)]
-        struct WithLists<'a> {
-            #[serde(flatten)]
-            facts: &'a Facts<'a>,
-            short: Short<'a>,
-        }
-        for room in (0..=sms::MOST_NAMES).rev() {
-            let short = Short::of(bulletin, &facts.waves, words, room);
-            let text =
-                sms::in_gsm_alphabet(&self.render("sms", language, &WithLists { facts, short })?);
-            if sms::septets(&text) <= septets {
+    fn fitted_sms(&self, sheet: &Sheet, own: &[AreaKey], words: &Words) -> Result<String, Fault> {
+        for short in (0..=MOST_NAMES).rev().filter_map(|room| sheet.lists.cut(room, own, words)) {
+            let facts = context! { short => Serde(short), ..sheet.facts.clone() };
+            let text = self.templates.render("sms", &sheet.language, facts)?;
+            let text = format!("{}{}", sheet.mark, in_gsm(&text));
+            if septets(&text).len() <= SEPTETS {
                 return Ok(text);
             }
         }
-        let reason =
-            format!("bulletin {} is over 160 characters even without its lists", bulletin.label);
-        Err((file_of("sms", language), Invalid::new("", reason)))
-    }
-
-    fn render(
-        &self,
-        product: &str,
-        language: &str,
-        facts: &impl Serialize,
-    ) -> Result<String, Fault> {
-        let file = file_of(product, language);
-        match self.templates.get_template(&file).and_then(|it| it.render(Serde(facts))) {
-            Ok(text) if text.trim().is_empty() => {
-                Err((file, Invalid::new("", "gives an empty text")))
-            }
-            Ok(text) => Ok(text),
-            Err(error) => Err((file, described(&error))),
-        }
-    }
-
-    /// What goes out when a template fails.
-    fn plain_headline(&self, bulletin: &Bulletin, facts: &Facts) -> String {
-        let what = match bulletin.kind {
-            Kind::Information => "Earthquake information".to_owned(),
-            Kind::Warning4 => "Warning Tsunami PD-4: threat over for".to_owned(),
-            Kind::Retraction => "RETRACTED: messages on".to_owned(),
-            _ => {
-                format!("Warning Tsunami PD-{} {}", bulletin.label, facts.worst_level.unwrap_or(""))
-            }
-        };
-        let others =
-            if bulletin.other_threats.is_empty() { "" } else { ". Another warning is in force" };
-        let origin = to_the_second(&bulletin.parameters.origin_time);
-        format!("{what} M{} {origin}{others}::{}", facts.magnitude, self.profile.sender)
+        let label = sheet.facts.get_attr("label").unwrap_or_default();
+        let reason = format!("bulletin {label} is over 160 characters even without its lists");
+        Err((file_of("sms", &sheet.language), Invalid::new("", reason)))
     }
 }
 
-fn plain_long(headline: &str, bulletin: &Bulletin, words: &Words) -> String {
-    let (latitude, longitude) = (bulletin.parameters.latitude, bulletin.parameters.longitude);
-    let mut lines = vec![
-        headline.to_owned(),
-        bulletin.serial.text.clone(),
-        format!("{latitude}, {longitude}\n"),
-    ];
-    let elsewhere = bulletin.other_threats.iter().flat_map(|threat| &threat.segments);
-    for segment in threatened(&bulletin.segments).chain(elsewhere) {
-        let eta = segment.eta.as_ref().map(to_the_second).unwrap_or_default();
-        lines.push(format!(
-            "{}  {}  {}  {eta}",
-            words.level(segment.level),
-            segment.province,
-            segment.name
-        ));
+/// A notice for each level and for the coasts lifted, or one for the bulletin as a whole.
+fn notice_levels(bulletin: &Bulletin) -> Vec<Option<Level>> {
+    let mut levels: Vec<_> = levels(&bulletin.segments).map(Some).collect();
+    if levels.is_empty() {
+        levels.push(None);
     }
-    lines.join("\n")
+    if bulletin.kind.warns() && !bulletin.lifted.is_empty() {
+        levels.push(Some(Level::NoThreat));
+    }
+    levels
 }
 
-fn environment() -> Environment<'static> {
-    let mut environment = Environment::new();
-    let syntax = SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build();
-    environment.set_syntax(syntax.unwrap_or_default());
-    environment.set_auto_escape_callback(|_| AutoEscape::None);
-    // A misspelt name is an error, where the default would print nothing.
-    environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
-    environment.set_fuel(Some(FUEL));
-    environment.add_filter("pad", |text: &str, width: u8| {
-        format!("{text:<0$} ", usize::from(width).saturating_sub(1))
-    });
-    environment
-}
-
-fn file_of(product: &str, language: &str) -> String {
-    format!("templates/{product}.{language}.txt")
-}
-
-fn described(error: &minijinja::Error) -> Invalid {
-    let reason = match error.detail() {
-        Some(detail) => format!("{}: {detail}", error.kind()),
-        None => error.kind().to_string(),
-    };
-    Invalid { line: error.line(), ..Invalid::new("", reason) }
+fn one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// No spaces at the ends of lines, and one blank line at most.

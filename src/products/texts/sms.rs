@@ -1,29 +1,39 @@
-//! Fitting a bulletin into one text message of 160 septets (3GPP TS 23.038).
+//! Cutting a bulletin's lists down for one text message, with the reader's own area first.
 
 use std::cmp::Reverse;
 
 use serde::Serialize;
 
 use super::facts::Wave;
+use crate::domain::area::{AreaKey, Gazetteer};
 use crate::domain::assessment::{Level, Segment, threatened};
 use crate::domain::bulletin::Bulletin;
 use crate::profile::Words;
 
-pub const SEPTETS: usize = 160;
 /// The guidebook's short text names at most five provinces.
 pub const MOST_NAMES: usize = 5;
 
-/// The default alphabet's characters beyond ASCII, and those that take an escape septet too.
-const BEYOND_ASCII: &str = "£¥èéùìòÇØøÅåΔΦΓΛΩΠΨΣΘΞÆæßÉ¤¡ÄÖÑÜ§¿äöñüà€";
-const ESCAPED: &str = "^{}\\[~]|€";
+/// A bulletin's lists in full, each with the most pressing entry first.
+pub struct Lists {
+    areas: Vec<Coast>,
+    others: Vec<Coast>,
+    waves: Vec<Wave>,
+}
 
-/// A bulletin's lists, cut to `room` names each.
+struct Coast {
+    level: Level,
+    province: String,
+    district: String,
+    keys: [AreaKey; 2],
+}
+
+/// The same lists, cut to `room` names each.
 #[derive(Serialize)]
 pub struct Short<'a> {
     areas: Areas<'a>,
     others: Areas<'a>,
     /// The highest.
-    waves: Vec<Wave<'a>>,
+    waves: &'a [Wave],
     more_waves: bool,
 }
 
@@ -39,79 +49,74 @@ struct Group<'a> {
     provinces: Vec<&'a str>,
 }
 
-impl<'a> Short<'a> {
-    pub fn of(bulletin: &'a Bulletin, waves: &[Wave<'a>], words: &'a Words, room: usize) -> Self {
-        let mut highest = waves.to_vec();
-        highest.sort_by(|one, other| other.height.total_cmp(&one.height));
-        highest.truncate(room);
+impl Lists {
+    pub fn of(bulletin: &Bulletin, mut waves: Vec<Wave>, places: &Gazetteer) -> Self {
+        waves.sort_by(|one, other| other.height.total_cmp(&one.height));
         let elsewhere = bulletin.other_threats.iter().flat_map(|threat| &threat.segments);
         Self {
-            areas: areas(threatened(&bulletin.segments), words, room),
-            others: areas(elsewhere, words, room),
-            more_waves: highest.len() < waves.len(),
-            waves: highest,
+            areas: coasts(threatened(&bulletin.segments), places),
+            others: coasts(elsewhere, places),
+            waves,
         }
+    }
+
+    pub fn names(&self, area: &AreaKey) -> bool {
+        self.areas.iter().chain(&self.others).any(|coast| coast.keys.contains(area))
+    }
+
+    /// Absent where the reader's own area would leave no room for the worst level.
+    pub fn cut<'a>(&'a self, room: usize, own: &[AreaKey], words: &'a Words) -> Option<Short<'a>> {
+        Some(Short {
+            areas: areas(&self.areas, room, own, words)?,
+            others: areas(&self.others, room, own, words)?,
+            waves: &self.waves[..room.min(self.waves.len())],
+            more_waves: room < self.waves.len(),
+        })
     }
 }
 
-/// Each province at its highest level: the worst first, then those with the least time left.
-/// With no room for any name, the worst level still stands.
-fn areas<'a>(
-    segments: impl Iterator<Item = &'a Segment>,
-    words: &'a Words,
-    room: usize,
-) -> Areas<'a> {
+/// The worst first, then those with the least time left.
+fn coasts<'a>(segments: impl Iterator<Item = &'a Segment>, places: &Gazetteer) -> Vec<Coast> {
     let mut segments: Vec<&Segment> = segments.collect();
     segments.sort_by_key(|it| (Reverse(it.level), it.eta.is_none(), it.eta, &it.province));
-    let mut provinces: Vec<(Level, &str)> = Vec::new();
-    for segment in &segments {
-        let is_new = provinces.iter().all(|(_, it)| !it.eq_ignore_ascii_case(&segment.province));
-        if is_new && provinces.len() <= room {
-            provinces.push((segment.level, &segment.province));
+    let coast = |segment: &Segment| Coast {
+        level: segment.level,
+        province: segment.province.clone(),
+        district: segment.district.clone(),
+        keys: places.areas_of(segment),
+    };
+    segments.into_iter().map(coast).collect()
+}
+
+/// The reader's worst area, then each province at its highest level. With no room for any name,
+/// the worst level still stands.
+fn areas<'a>(
+    coasts: &'a [Coast],
+    room: usize,
+    own: &[AreaKey],
+    words: &'a Words,
+) -> Option<Areas<'a>> {
+    let readers = coasts.iter().find_map(|coast| match &coast.keys {
+        [_, province] if own.contains(province) => Some((coast.level, &coast.province, province)),
+        [district, _] if own.contains(district) => Some((coast.level, &coast.district, district)),
+        _ => None,
+    });
+    let mut names = Vec::from_iter(readers);
+    for Coast { level, province, keys: [_, key], .. } in coasts {
+        if names.len() <= room && names.iter().all(|(.., listed)| *listed != key) {
+            names.push((*level, province, key));
         }
     }
-    let more = room > 0 && provinces.len() > room;
-    provinces.truncate(room.max(1));
-    let groups = provinces.chunk_by(|one, other| one.0 == other.0).map(|group| Group {
+    let more = room > 0 && names.len() > room;
+    names.truncate(room.max(1));
+    if let Some(worst) = coasts.first().filter(|_| readers.is_some())
+        && (room == 0 || names.iter().all(|(level, ..)| *level < worst.level))
+    {
+        return None;
+    }
+    let groups = names.chunk_by(|one, other| one.0 == other.0).map(|group| Group {
         level: words.level(group[0].0),
-        provinces: group.iter().take(room).map(|(_, name)| *name).collect(),
+        provinces: group.iter().take(room).map(|(_, name, _)| name.as_str()).collect(),
     });
-    Areas { groups: groups.collect(), more }
-}
-
-/// One line, in the GSM alphabet. A single character outside it would cut the room to 70.
-pub fn in_gsm_alphabet(text: &str) -> String {
-    let nearest = |c: char| match c {
-        '`' | '‘' | '’' => '\'',
-        '“' | '”' => '"',
-        '–' | '—' | '−' => '-',
-        'á' | 'â' | 'ã' | 'ā' => 'a',
-        'ê' | 'ë' | 'ē' => 'e',
-        'í' | 'î' | 'ï' | 'ī' => 'i',
-        'ó' | 'ô' | 'õ' | 'ō' => 'o',
-        'ú' | 'û' | 'ū' => 'u',
-        'ç' => 'c',
-        c if c == ' ' || c.is_ascii_graphic() || BEYOND_ASCII.contains(c) => c,
-        _ => '?',
-    };
-    text.split_whitespace().collect::<Vec<_>>().join(" ").chars().map(nearest).collect()
-}
-
-pub fn septets(text: &str) -> usize {
-    text.chars().map(|c| 1 + usize::from(ESCAPED.contains(c))).sum()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_name_outside_the_alphabet_is_respelled() {
-        assert_eq!(in_gsm_alphabet("Nuku’alofa,\n São Tomé 津"), "Nuku'alofa, Sao Tomé ?");
-    }
-
-    #[test]
-    fn an_escaped_character_takes_two_septets() {
-        assert_eq!(septets("a[é]"), 6);
-    }
+    Some(Areas { groups: groups.collect(), more })
 }

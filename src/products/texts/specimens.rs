@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use crate::domain::access::Agent;
 use crate::domain::assessment::{Level, Segment};
-use crate::domain::bulletin::{Bulletin, Decision, Kind};
+use crate::domain::bulletin::{Bulletin, Decision, Heading, Kind};
 use crate::domain::observation::{Finding, Instrument, Observation};
 use crate::domain::series::{Serial, Threat};
 use crate::domain::solution::Parameters;
@@ -26,6 +26,7 @@ pub fn bare(kind: Kind) -> Bulletin {
         kind,
         label: kind.label(None),
         serial: Serial { number: 1, year: 1970, text: String::new() },
+        heading: Heading::default(),
         issued_at: Timestamp::UNIX_EPOCH,
         parameters: Parameters {
             origin_time: Timestamp::UNIX_EPOCH,

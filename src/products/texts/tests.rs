@@ -1,9 +1,7 @@
-use proptest::prelude::*;
-
 use super::*;
 use crate::domain::assessment::{Level, Segment};
 use crate::domain::series::Threat;
-use crate::fixtures::{at, bulletin, profile, seeded, segment, wave};
+use crate::fixtures::{at, bulletin, profile, segment, wave};
 
 fn worded(mut bulletin: Bulletin) -> Bulletin {
     static COMPOSER: std::sync::LazyLock<Composer> =
@@ -113,23 +111,34 @@ fn if_a_template_fails_warning_1_still_goes_out() {
     assert_eq!(texts.faults.len(), 1);
 }
 
-proptest! {
-    #![proptest_config(seeded(128))]
-
-    #[test]
-    fn an_exercise_says_so_first_and_every_short_text_fits(
-        specimen in 0..12_usize,
-        names in prop::collection::vec("[A-Z]{3,12}|\\PC{1,200}", 1..8),
-    ) {
-        let mut drill = specimens::all().nth(specimen).unwrap();
-        let coasts = names.iter().map(|name| segment(name, name, Level::MajorWarning));
-        drill.segments = coasts.filter(|_| drill.kind.warns()).collect();
-        drill.observations = names.iter().map(|name| wave(name, "10:00", 10.25)).collect();
-        for (language, mark) in [("id", "LATIHAN"), ("en", "EXERCISE")] {
-            let Texts { subject, sms, long, faults } = &worded(drill.clone()).texts[language];
-            prop_assert!(faults.is_empty(), "{faults:?}");
-            prop_assert!([subject, sms, long].iter().all(|text| text.starts_with(mark)));
-            prop_assert!(sms::septets(sms) <= sms::SEPTETS && sms.ends_with("::SMONG"), "{sms}");
-        }
-    }
+#[test]
+fn a_recipients_own_area_comes_first_and_the_worst_level_stays() {
+    let mut segments: Vec<_> = ["NAD", "SUMUT", "BENGKULU", "LAMPUNG", "BANTEN", "JABAR"]
+        .map(|province| segment(province, "Coast", Level::MajorWarning))
+        .into();
+    segments.push(segment("SUMBAR", "Kota-Padang", Level::Advisory));
+    segments.push(segment("SUMBAR", &"Long-".repeat(20), Level::Warning));
+    let (warning, composer) = (
+        worded(Bulletin { segments, ..bulletin(Kind::Warning1) }),
+        Composer::new(profile()).unwrap(),
+    );
+    let sheet = composer.sheet(&warning, "id", &composer.profile.words["id"]);
+    let opening = |province: &str, district: Option<&str>| {
+        let text = composer.sms_for(
+            &sheet,
+            &[Area { province: province.into(), district: district.map(Into::into) }],
+        );
+        Some(text?.split([':', ',']).nth(1)?.trim().to_owned())
+    };
+    assert!(warning.texts["id"].sms.contains("AWAS di BANTEN,BENGKULU,JABAR,LAMPUNG,NAD dll,"));
+    assert_eq!(opening("North Sumatra", None).unwrap(), "AWAS di SUMUT");
+    assert_eq!(
+        opening("SUMBAR", Some("Kota Padang")).unwrap(),
+        "WASPADA di Kota-Padang; AWAS di BANTEN"
+    );
+    assert_eq!(
+        opening("SUMBAR", Some(&"Long-".repeat(20))).unwrap(),
+        "SIAGA di SUMBAR; AWAS di BANTEN"
+    );
+    assert_eq!(opening("Bali", None), None);
 }

@@ -1,6 +1,7 @@
 //! Starting the binary, and what the tests say to it.
 
 mod client;
+mod peer;
 mod server;
 mod sink;
 
@@ -9,6 +10,7 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 
 pub use client::Client;
+pub use peer::*;
 use serde_json::{Value, json};
 pub use server::{Centre, Process};
 pub use sink::Sink;

@@ -113,10 +113,14 @@ impl Centre {
     }
 
     pub fn account(&self, account: Value) -> Client {
+        self.stranger.holding(&self.token_of(account))
+    }
+
+    pub fn token_of(&self, account: Value) -> String {
         let id = &self.admin.post("/v1/accounts", &account).expect(201)["id"];
         let issued =
             self.admin.post(&format!("/v1/accounts/{}/tokens", text(id)), &json!({})).expect(201);
-        self.stranger.holding(text(&issued["token"]))
+        text(&issued["token"]).into()
     }
 
     /// Answers for a province, reads English, and has one address. Gives its id.
@@ -126,6 +130,13 @@ impl Centre {
             "language": "en", "exercises": exercises,
             "contacts": [{ "address": format!("{}@example.test", province.to_lowercase()) }],
         });
+        self.admin.post("/v1/institutions", &entry).expect(201)["id"].clone()
+    }
+
+    /// Answers for the whole country, and reads English. Gives its id.
+    pub fn enrol(&self, name: &str, contacts: Value) -> Value {
+        let entry =
+            json!({ "name": name, "kind": "other", "language": "en", "contacts": contacts });
         self.admin.post("/v1/institutions", &entry).expect(201)["id"].clone()
     }
 
@@ -147,6 +158,14 @@ impl Centre {
         self.dissemination
             .post(&format!("{earthquake}/proposals/{number}/release"), &json!({}))
             .expect(201)
+    }
+
+    /// Ends a warning before its time. Gives the Warning 4.
+    pub fn end(&self, warning: &Value) -> Value {
+        let earthquake = format!("/v1/earthquakes/{}", text(&warning["earthquake"]));
+        let draft = json!({ "kind": "warning_4", "evidence": "None", "override_reason": "A test" });
+        self.duty.post(&format!("{earthquake}/proposals"), &draft).expect(201);
+        self.release(&earthquake)
     }
 
     /// The bulletin's deliveries, once it has some and none is pending.

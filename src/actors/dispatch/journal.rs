@@ -6,7 +6,7 @@ use std::time::Duration;
 use tokio::sync::{mpsc, oneshot};
 use uuid::Uuid;
 
-use super::Services;
+use crate::actors::Services;
 use crate::domain::access::Agent;
 use crate::domain::dispatch::{DispatchEvent, Job};
 use crate::events::{Append, Envelope, Priority, Stream};

@@ -1,50 +1,49 @@
 //! Mail, to an SMTP server that is not ours: aiosmtpd, by way of `relay.py`.
 
-use std::process::{Command, Stdio};
-
-use mail_parser::MessageParser;
+use mail_parser::{MessageParser, MimeHeaders};
 use serde_json::{Value, json};
 
 use crate::support::*;
 
-struct Relay {
-    _process: Process,
-    port: String,
+pub struct Relay {
+    peer: Option<Peer>,
+    offers: &'static str,
+    port: u16,
     folder: tempfile::TempDir,
 }
 
 impl Relay {
-    fn start(tls: &str) -> Self {
+    pub fn down(offers: &'static str) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let certificate = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=relay \
-            -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE -keyout relay.key -out relay.pem";
-        let made = Command::new("openssl")
-            .args(certificate.split_whitespace())
-            .current_dir(&folder)
-            .output();
-        assert!(made.expect("openssl is needed").status.success());
+        make_certificate(folder.path());
         std::fs::write(folder.path().join("right"), "relay secret\n").unwrap();
         std::fs::write(folder.path().join("wrong"), "a guess\n").unwrap();
-
-        let python = std::env::var_os("SMONG_TEST_PYTHON").unwrap_or("python3".into());
-        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/centre/relay.py");
-        let mut process = Process::start(
-            Command::new(python).arg(script).arg(folder.path()).arg(tls).stderr(Stdio::null()),
-        );
-        Self { port: process.after("Listening on"), _process: process, folder }
+        Self { peer: None, offers, port: free_port(), folder }
     }
 
-    fn settings(&self, tls: &str, password: &str, is_trusted: bool) -> String {
+    pub fn bring_up(&mut self) {
+        let mut relay = python("relay.py");
+        relay.arg(self.folder.path()).arg(self.offers).arg(self.port.to_string());
+        self.peer = Some(Peer::listening(&mut relay, self.port));
+    }
+
+    fn start(offers: &'static str) -> Self {
+        let mut relay = Self::down(offers);
+        relay.bring_up();
+        relay
+    }
+
+    pub fn settings(&self, tls: &str, password: &str, is_trusted: bool) -> String {
         let (port, folder) = (&self.port, self.folder.path().display());
         let trust =
-            if is_trusted { format!("ca_file = '{folder}/relay.pem'") } else { String::new() };
+            if is_trusted { format!("ca_file = '{folder}/peer.pem'") } else { String::new() };
         format!(
             "[smtp]\nhost = '127.0.0.1'\nport = {port}\ntls = '{tls}'\nfrom = 'Warning Centre <centre@example.test>'\n\
              username = 'centre'\npassword_file = '{folder}/{password}'\n{trust}"
         )
     }
 
-    fn mail(&self) -> Vec<Vec<u8>> {
+    pub fn mail(&self) -> Vec<Vec<u8>> {
         let files = std::fs::read_dir(&self.folder).unwrap().map(|entry| entry.unwrap().path());
         files
             .filter(|path| path.extension().is_some_and(|it| it == "eml"))
@@ -54,7 +53,7 @@ impl Relay {
 }
 
 #[test]
-#[ignore = "needs aiosmtpd, openssl and SMONG_REFERENCE_DATA"]
+#[ignore = "needs the counterparts and SMONG_REFERENCE_DATA"]
 fn real_quakeml_in_two_officers_release_mail_arrives_and_its_link_confirms() {
     let relay = Relay::start("starttls");
     let centre = Centre::configured(&relay.settings("starttls", "right", true));
@@ -117,7 +116,7 @@ fn warn(centre: &Centre, mailboxes: &[&str]) -> Value {
 }
 
 #[test]
-#[ignore = "needs aiosmtpd and openssl"]
+#[ignore = "needs the counterparts"]
 fn a_busy_mailbox_is_tried_again_and_an_unknown_one_is_not() {
     let relay = Relay::start("tls");
     let centre = Centre::configured(&relay.settings("tls", "right", true));
@@ -139,7 +138,7 @@ fn a_busy_mailbox_is_tried_again_and_an_unknown_one_is_not() {
 }
 
 #[test]
-#[ignore = "needs aiosmtpd and openssl"]
+#[ignore = "needs the counterparts"]
 fn nothing_goes_to_a_relay_that_is_not_trusted_and_the_mail_waits() {
     for (offered, password, is_trusted, cause) in [
         ("starttls", "right", false, "certificate"),
@@ -159,4 +158,41 @@ fn nothing_goes_to_a_relay_that_is_not_trusted_and_the_mail_waits() {
         );
         assert!(relay.mail().is_empty());
     }
+}
+
+#[test]
+#[ignore = "needs the counterparts"]
+fn mail_waits_for_a_relay_that_is_down_or_slow_and_has_its_map_or_its_way_out() {
+    let mut relay = Relay::down("starttls");
+    let centre = Centre::configured(&relay.settings("starttls", "right", true));
+    let small = |name| centre.release(&centre.report(&quake(name, 5.5)));
+    centre.enrol("Slow", json!([{ "address": "slow@example.test" }]));
+    let first = small("a");
+    centre.is_held_up("Slow", "refused");
+    relay.bring_up();
+    centre.settled(&first);
+    let with = |words: &str| {
+        eventually(words, || {
+            relay.mail().into_iter().find(|it| String::from_utf8_lossy(it).contains(words))
+        })
+    };
+
+    let request = json!({ "email": "reader@example.test", "language": "en", "information": true });
+    centre.stranger.post("/v1/subscriptions", &request).expect(202);
+    let invitation = with("Confirm your subscription");
+    let body =
+        MessageParser::default().parse(&invitation).unwrap().body_text(0).unwrap().into_owned();
+    let link = body.lines().find_map(|line| line.strip_prefix(&centre.stranger.url)).unwrap();
+    centre.stranger.send("POST", link, "").expect(200);
+    centre.settled(&small("b"));
+    centre.failed_with(&centre.has_status("Slow", "sent"), "others go first");
+
+    let [institutions, readers] =
+        ["To: slow@", "List-Unsubscribe-Post: List-Unsubscribe=One-Click"].map(with);
+    let [institutions, readers] =
+        [&institutions, &readers].map(|it| MessageParser::default().parse(it).unwrap());
+    let map = institutions.attachment(0).unwrap();
+    assert!(map.attachment_name() == Some("levels.png") && map.contents().starts_with(b"\x89PNG"));
+    let way_out = readers.header_raw("List-Unsubscribe").unwrap().trim().trim_matches(['<', '>']);
+    assert!(readers.attachment_count() == 0 && readers.body_text(0).unwrap().contains(way_out));
 }

@@ -1,0 +1,71 @@
+//! One try at getting one message to one contact.
+
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures_util::FutureExt;
+use tokio::sync::oneshot;
+
+use super::consignment::Consignment;
+use crate::actors::Services;
+use crate::channels::{Accepted, Failure};
+use crate::domain::dispatch::{ChannelKind, DispatchEvent, Job};
+use crate::domain::wire_name;
+
+const LONGEST: Duration = Duration::from_secs(30);
+
+/// Gives the event that says how it went, and the pause that the receiver asked for. A word on
+/// `give_way` ends it early.
+pub async fn attempt(
+    services: &Arc<Services>,
+    job: &Job,
+    consignment: &Consignment,
+    give_way: oneshot::Receiver<()>,
+) -> (DispatchEvent, Duration) {
+    let delivery = job.delivery;
+    let count = |outcome: &'static str| {
+        metrics::counter!("smong_delivery_attempts_total", "channel" => wire_name(job.channel), "outcome" => outcome).increment(1);
+    };
+    if services.now() > job.expires_at {
+        count("expired");
+        return (DispatchEvent::DeliveryExpired { delivery }, Duration::ZERO);
+    }
+    let sending = AssertUnwindSafe(send(services, job, consignment)).catch_unwind();
+    let outcome = tokio::select! {
+        biased;
+        outcome = sending => outcome.unwrap_or_else(|_| Err(Failure::passing("a fault in smong stopped the attempt"))),
+        Ok(()) = give_way => Err(Failure::passing("no answer yet, and a newer bulletin was waiting")),
+        () = tokio::time::sleep(LONGEST) => Err(Failure::passing(format!("no answer in {} seconds", LONGEST.as_secs()))),
+    };
+    match outcome {
+        Ok((Accepted { via, reference }, text)) => {
+            count("sent");
+            (
+                DispatchEvent::DeliverySent { delivery, via: via.into(), reference, text },
+                Duration::ZERO,
+            )
+        }
+        Err(Failure { reason, permanent, pause }) => {
+            count(if permanent { "failed" } else { "will_retry" });
+            tracing::warn!(delivery = %delivery.id, attempt = job.attempts + 1, permanent, reason, "a message was not sent");
+            (DispatchEvent::DeliveryFailed { delivery, reason, permanent }, pause)
+        }
+    }
+}
+
+/// Gives the text of an SMS too, since the bulletin does not hold it.
+async fn send(
+    services: &Arc<Services>,
+    job: &Job,
+    consignment: &Consignment,
+) -> Result<(Accepted, Option<String>), Failure> {
+    let addressee = consignment.addressee(services, job).await?;
+    let message = consignment.message(services, job, &addressee).await?;
+    match services.channel(job.channel).send(&message).await {
+        Ok(accepted) => Ok((accepted, (job.channel == ChannelKind::Sms).then_some(message.text))),
+        Err(failure) => {
+            Err(Failure { reason: failure.reason_without(&addressee.address), ..failure })
+        }
+    }
+}

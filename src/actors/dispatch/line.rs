@@ -1,0 +1,90 @@
+//! One channel's queue, and the attempts that it has under way.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use tokio::sync::oneshot;
+use uuid::Uuid;
+
+use crate::channels::Channel;
+use crate::domain::Timestamp;
+use crate::domain::dispatch::{Job, Queue};
+
+/// How long an attempt may hold up a newer bulletin for the same contact.
+const GRACE: Duration = Duration::from_secs(3);
+/// On a channel with an overflow, an attempt that takes longer stops counting against its capacity.
+pub const SLOW: Duration = Duration::from_millis(10);
+
+pub struct Line {
+    pub queue: Queue,
+    capacity: usize,
+    overflow: usize,
+    /// By contact.
+    flights: HashMap<Uuid, Flight>,
+    /// Those of the flights that count against the capacity, by contact and start.
+    counted: Vec<(Uuid, Instant)>,
+    retries: usize,
+}
+
+struct Flight {
+    started: Instant,
+    is_retry: bool,
+    give_way: Option<oneshot::Sender<()>>,
+}
+
+impl Line {
+    pub fn of(channel: &dyn Channel) -> Self {
+        let (queue, flights, counted, retries) = Default::default();
+        Self {
+            capacity: channel.capacity(),
+            overflow: channel.overflow(),
+            queue,
+            flights,
+            counted,
+            retries,
+        }
+    }
+
+    /// The most urgent job, if there is room for it, and what will ask it to give way.
+    pub fn take_off(&mut self, now: Timestamp) -> Option<(Job, oneshot::Receiver<()>)> {
+        let (started, most) = (Instant::now(), self.capacity + self.overflow);
+        if self.overflow > 0 && self.counted.len() >= self.capacity {
+            self.counted.retain(|(_, since)| started - *since < SLOW);
+        }
+        if self.counted.len() >= self.capacity || self.flights.len() >= most {
+            return None;
+        }
+        // Receivers that have failed before, and may hang again, never take all the room.
+        let job = self.queue.start_next(now, self.retries < (most * 3 / 4).max(1))?;
+        let ((give_way, asked), is_retry) = (oneshot::channel(), job.attempts > 0);
+        self.retries += usize::from(is_retry);
+        self.counted.push((job.contact, started));
+        self.flights.insert(job.contact, Flight { started, is_retry, give_way: Some(give_way) });
+        Some((job, asked))
+    }
+
+    pub fn land(&mut self, contact: Uuid) {
+        self.counted.retain(|(other, _)| *other != contact);
+        self.retries -= usize::from(self.flights.remove(&contact).is_some_and(|it| it.is_retry));
+    }
+
+    /// Whether time alone will make room.
+    pub fn is_pacing(&self) -> bool {
+        self.overflow > 0 && self.counted.len() >= self.capacity
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.flights.is_empty()
+    }
+
+    /// Ends the attempts that hold up a newer bulletin.
+    pub fn clear_the_way(&mut self) {
+        for (contact, flight) in &mut self.flights {
+            let must_yield =
+                |_: &mut _| flight.started.elapsed() > GRACE && self.queue.is_in_the_way(*contact);
+            if let Some(give_way) = flight.give_way.take_if(must_yield) {
+                give_way.send(()).ok();
+            }
+        }
+    }
+}

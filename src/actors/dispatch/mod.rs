@@ -1,0 +1,16 @@
+//! From a released bulletin to messages sent and confirmed.
+
+mod attempt;
+mod consignment;
+mod dispatcher;
+mod errand;
+mod escalation;
+pub mod inbox;
+pub mod invitations;
+mod journal;
+mod line;
+mod planner;
+
+pub use dispatcher::{Backlog, Connected, Dispatcher, Finish, Plan};
+pub use errand::{Addition, Errand};
+pub use escalation::Escalation;

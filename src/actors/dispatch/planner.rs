@@ -1,0 +1,301 @@
+//! Choosing each new bulletin's recipients, once, and finding what an earlier run left unsent.
+//!
+//! New bulletins are read from the log itself. The read models may be ten thousand deliveries
+//! behind it just when the next one is released.
+
+use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::sync::Arc;
+
+use uuid::Uuid;
+
+use super::consignment::{Consignment, Contents};
+use crate::actors::Services;
+use crate::actors::parcel::Parcel;
+use crate::domain::access::Agent;
+use crate::domain::bulletin::Bulletin;
+use crate::domain::dispatch::{
+    Addressee, Delivery, DispatchEvent, Institution, Reached, Recipient, Router, Traffic,
+    first_escalation,
+};
+use crate::domain::series::SeriesEvent;
+use crate::domain::{Mode, Timestamp};
+use crate::events::{Append, Event, Origin, Priority, StoreError, Stream};
+use crate::projections::{Filter, Paging, position_of};
+
+/// Keeps one event well under a megabyte.
+const RECIPIENTS_PER_EVENT: usize = 500;
+const SUBSCRIBERS_PER_EVENT: usize = 5000;
+const EARTHQUAKES_KEPT: usize = 8;
+const MODES: [Mode; 2] = [Mode::Live, Mode::Exercise];
+
+pub struct Planned {
+    pub consignment: Arc<Consignment>,
+    pub deliveries: Vec<Delivery>,
+}
+
+/// Deliveries that have yet to be put on record, and so to be queued.
+pub struct Draft {
+    append: Append,
+    planned: Planned,
+    /// An append of it failed, and may have reached the log all the same.
+    is_in_doubt: bool,
+}
+
+#[derive(Default)]
+pub struct Planner {
+    /// For each mode, the position in the log up to which its bulletins have their recipients.
+    /// Absent until what the last run left has been found.
+    planned_to: Option<[u64; 2]>,
+    draft: Option<Draft>,
+    /// Its institutions are queued, and its subscribers are next.
+    for_the_public: Option<Arc<Parcel>>,
+    reached: VecDeque<(Uuid, Reached)>,
+}
+
+impl Draft {
+    pub fn new(
+        stream: Stream,
+        expected_revision: Option<u64>,
+        origin: &Origin,
+        events: Vec<DispatchEvent>,
+        consignment: Arc<Consignment>,
+    ) -> Self {
+        let planned_by = |event| {
+            Delivery::planned_by(event, Traffic::of(origin.mode), origin.earthquake, origin.at)
+        };
+        let planned =
+            Planned { consignment, deliveries: events.iter().flat_map(planned_by).collect() };
+        let events = events.into_iter().map(|event| origin.wrap(event)).collect();
+        Self { append: Append { stream, expected_revision, events }, planned, is_in_doubt: false }
+    }
+}
+
+/// One event even for nobody, so that the log shows that the choice was made.
+pub fn chosen(
+    bulletin: Uuid,
+    expires_at: Timestamp,
+    mut recipients: Vec<Recipient>,
+) -> Vec<DispatchEvent> {
+    let parts = recipients.len().div_ceil(RECIPIENTS_PER_EVENT).max(1);
+    let mut part = || recipients.drain(..RECIPIENTS_PER_EVENT.min(recipients.len())).collect();
+    (0..parts)
+        .map(|_| DispatchEvent::RecipientsChosen { bulletin, expires_at, recipients: part() })
+        .collect()
+}
+
+pub fn addressees<'a>(
+    institutions: impl Iterator<Item = &'a Institution>,
+) -> HashMap<Uuid, Addressee> {
+    institutions
+        .flat_map(|it| it.sendable().map(|contact| (contact.id, it.addressee(contact))))
+        .collect()
+}
+
+impl Planner {
+    /// The next work for the queue, in the order of issue. Each delivery is given once.
+    pub async fn next(&mut self, services: &Services) -> Result<Option<Vec<Planned>>, StoreError> {
+        let Some(planned_to) = self.planned_to else {
+            return self.recover(services).await.map(Some);
+        };
+        if self.draft.is_none()
+            && let Some(parcel) = self.for_the_public.clone()
+        {
+            self.draft = self.choose_subscribers(services, parcel).await?;
+            self.for_the_public = None;
+        }
+        for (index, mode) in MODES.into_iter().enumerate() {
+            if self.draft.is_none()
+                && let Some((position, parcel)) =
+                    next_bulletin(services, mode, planned_to[index]).await?
+            {
+                self.draft = Some(self.choose_institutions(services, parcel.clone()).await?);
+                self.for_the_public = Some(parcel);
+                self.planned_to.iter_mut().for_each(|planned_to| planned_to[index] = position);
+            }
+        }
+        self.record(services).await
+    }
+
+    /// The next call of [`Self::next`] puts it on record.
+    pub fn propose(&mut self, draft: Draft) {
+        self.draft = Some(draft);
+    }
+
+    async fn record(&mut self, services: &Services) -> Result<Option<Vec<Planned>>, StoreError> {
+        let Some(draft) = &mut self.draft else { return Ok(None) };
+        let is_ours = match services.store.append(vec![draft.append.clone()], Priority::Bulk).await
+        {
+            Ok(()) => true,
+            Err(StoreError::Conflict(_)) => draft.is_in_doubt,
+            Err(error) => {
+                draft.is_in_doubt = true;
+                return Err(error);
+            }
+        };
+        let planned = self.draft.take().filter(|_| is_ours).map(|draft| draft.planned);
+        for delivery in planned.iter().flat_map(|it| &it.deliveries) {
+            if let Some((_, reached)) =
+                self.reached.iter_mut().find(|it| it.0 == delivery.earthquake)
+            {
+                reached.extend([delivery.institution, delivery.contact]);
+            }
+        }
+        Ok(Some(planned.into_iter().collect()))
+    }
+
+    /// Those to whom the earthquake's bulletins have gone so far.
+    pub async fn reached(
+        &mut self,
+        services: &Services,
+        bulletin: &Bulletin,
+        is_new: bool,
+    ) -> Result<&Reached, StoreError> {
+        let earthquake = bulletin.earthquake;
+        let kept = self
+            .reached
+            .iter()
+            .position(|it| it.0 == earthquake)
+            .and_then(|it| self.reached.remove(it));
+        let reached = match kept {
+            Some((_, reached)) => reached,
+            None if is_new && bulletin.sequence == 1 => Reached::new(),
+            None => {
+                let deliveries =
+                    services.views.deliveries(&Filter::earthquake(earthquake), Paging::ALL).await?;
+                deliveries.rows.iter().flat_map(|(_, it)| [it.institution, it.contact]).collect()
+            }
+        };
+        self.reached.push_front((earthquake, reached));
+        self.reached.truncate(EARTHQUAKES_KEPT);
+        Ok(&self.reached[0].1)
+    }
+
+    async fn choose_institutions(
+        &mut self,
+        services: &Services,
+        parcel: Arc<Parcel>,
+    ) -> Result<Draft, StoreError> {
+        let (bulletin, register) =
+            (parcel.edition.bulletin.clone(), services.register.institutions().await?);
+        let router = Router::new(
+            &bulletin,
+            self.reached(services, &bulletin, true).await?,
+            &services.profile.policy,
+        );
+        let (origin, mut recipients, mut to) =
+            (origin(services, &bulletin), Vec::new(), Vec::new());
+        for institution in register.iter().chain(&services.gateways.outlets) {
+            let Some(recipient) = router.choose(institution) else { continue };
+            if let Some(due) =
+                recipient.confirm_by.and_then(|by| first_escalation(institution, origin.at, by))
+            {
+                services.escalation.wake_by(due);
+            }
+            recipients.push(recipient);
+            to.push(institution);
+        }
+        if recipients.is_empty() {
+            tracing::warn!(bulletin = %bulletin.id, "the register has nobody to send this bulletin to");
+        }
+        let events = chosen(bulletin.id, services.expiry(bulletin.issued_at), recipients);
+        let consignment = Consignment::new(Contents::Bulletin(parcel), addressees(to.into_iter()));
+        Ok(Draft::new(Stream::Deliveries(bulletin.id), Some(0), &origin, events, consignment))
+    }
+
+    /// Of those who had subscribed by the time of its release, so that choosing again after a
+    /// restart gives nobody new.
+    async fn choose_subscribers(
+        &mut self,
+        services: &Services,
+        parcel: Arc<Parcel>,
+    ) -> Result<Option<Draft>, StoreError> {
+        let bulletin = parcel.edition.bulletin.clone();
+        let expires_at = services.expiry(bulletin.issued_at);
+        let subscribers = services.register.subscribers(bulletin.issued_at).await?;
+        if subscribers.is_empty() || services.now() > expires_at {
+            return Ok(None);
+        }
+        let router = Router::new(
+            &bulletin,
+            self.reached(services, &bulletin, false).await?,
+            &services.profile.policy,
+        );
+        let mut by_language: BTreeMap<&str, Vec<Uuid>> = BTreeMap::new();
+        for subscriber in subscribers.iter().filter(|it| router.is_for(it.id, &it.asked)) {
+            by_language.entry(&subscriber.asked.language).or_default().push(subscriber.id);
+        }
+        let parts = by_language.iter().flat_map(|(language, all)| {
+            all.chunks(SUBSCRIBERS_PER_EVENT).map(|part| DispatchEvent::SubscribersChosen {
+                bulletin: bulletin.id,
+                expires_at,
+                language: (*language).into(),
+                subscribers: part.to_vec(),
+            })
+        });
+        let (stream, origin) = (Stream::Subscribers(bulletin.id), origin(services, &bulletin));
+        let consignment = Consignment::new(Contents::Bulletin(parcel), HashMap::new());
+        Ok((!by_language.is_empty())
+            .then(|| Draft::new(stream, Some(0), &origin, parts.collect(), consignment)))
+    }
+
+    async fn recover(&mut self, services: &Services) -> Result<Vec<Planned>, StoreError> {
+        let views = &services.views;
+        let unplanned = views.bulletins(&Filter::pending(), Paging::ALL).await?;
+        let planned_to = MODES.map(|mode| {
+            let oldest = unplanned.rows.iter().rfind(|(_, bulletin)| bulletin.mode == mode);
+            oldest.map_or(unplanned.position, |(number, _)| {
+                position_of(*number).min(unplanned.position)
+            })
+        });
+        let mut unsent = Vec::new();
+        let deliveries = views.deliveries(&Filter::pending(), Paging::ALL).await?.oldest_first();
+        for deliveries in deliveries.chunk_by(|one, other| one.bulletin == other.bulletin) {
+            let contents = match deliveries[0].mode {
+                Traffic::Test => Some(Contents::Test { started_at: deliveries[0].queued_at }),
+                _ => services.parcel(deliveries[0].bulletin).await?.map(Contents::Bulletin),
+            };
+            let consignment = contents.map(|contents| Consignment::new(contents, HashMap::new()));
+            unsent.extend(
+                consignment
+                    .map(|consignment| Planned { consignment, deliveries: deliveries.to_vec() }),
+            );
+        }
+        let planned =
+            Filter { mode: Some(Mode::Live), status: Some("planned".into()), ..Filter::default() };
+        if let Some(last) = views.bulletins(&planned, Paging::ONE).await?.newest() {
+            self.for_the_public = services.parcel(last.id).await?;
+        }
+        self.planned_to = Some(planned_to);
+        services.escalation.wake_by(services.now());
+        Ok(unsent)
+    }
+}
+
+fn origin(services: &Services, bulletin: &Bulletin) -> Origin {
+    services.origin(
+        Agent::system("dispatcher"),
+        "plan",
+        Traffic::of(Some(bulletin.mode)),
+        bulletin.earthquake,
+    )
+}
+
+/// The first that was numbered after this position, with the position of that.
+async fn next_bulletin(
+    services: &Services,
+    mode: Mode,
+    after: u64,
+) -> Result<Option<(u64, Arc<Parcel>)>, StoreError> {
+    let numbered = services.store.read_after(Stream::Series(mode), after).await?;
+    let Some(recorded) = numbered.first().map(|it| it.read()).transpose()? else { return Ok(None) };
+    let (Event::Series(SeriesEvent::BulletinNumbered { bulletin, .. }), Some(earthquake)) =
+        (recorded.event, recorded.origin.earthquake)
+    else {
+        return Err(StoreError::Unreadable {
+            position: recorded.position,
+            reason: "it numbers no bulletin".into(),
+        });
+    };
+    let parcel = services.pack(&services.earthquake(earthquake).await?.bulletins, bulletin);
+    Ok(parcel.map(|parcel| (recorded.position, parcel)))
+}

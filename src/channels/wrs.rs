@@ -1,0 +1,124 @@
+//! The Warning Receiver System: each institution's open streams, and whether anything is alive
+//! at their other end. A connection can be dead for minutes before the network says so.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use async_trait::async_trait;
+use chrono::TimeDelta;
+use serde::{Deserialize, Serialize};
+use tokio::sync::mpsc;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{Accepted, Channel, Failure, Message};
+use crate::clock::Clock;
+use crate::domain::Timestamp;
+
+/// A receiver that has answered none of this many heartbeats is silent.
+const BEATS_MISSED: u32 = 3;
+/// Opening one more closes the oldest.
+const STREAMS_EACH: usize = 16;
+/// A stream that falls this far behind is closed, and its receiver comes back and catches up.
+const MESSAGES_BEHIND: usize = 8;
+/// A receiver that connects is sent to at once, so there is no need to keep trying.
+const OFFLINE_PAUSE: Duration = Duration::from_secs(300);
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct WrsSettings {
+    pub heartbeat_seconds: std::num::NonZeroU8,
+}
+
+impl Default for WrsSettings {
+    fn default() -> Self {
+        Self { heartbeat_seconds: std::num::NonZeroU8::MIN.saturating_add(9) }
+    }
+}
+
+/// Worst first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Presence {
+    /// It has no stream open.
+    Offline,
+    /// It has one, and does not answer the heartbeats.
+    Silent,
+    Online,
+}
+
+struct Line {
+    streams: Vec<mpsc::Sender<Message>>,
+    heard_at: Timestamp,
+}
+
+pub struct Receivers {
+    pub heartbeat: Duration,
+    clock: Clock,
+    lines: Mutex<HashMap<Uuid, Line>>,
+}
+
+impl Receivers {
+    pub fn new(settings: WrsSettings, clock: Clock) -> Self {
+        let heartbeat = Duration::from_secs(settings.heartbeat_seconds.get().into());
+        Self { heartbeat, clock, lines: Mutex::default() }
+    }
+
+    fn lines(&self) -> MutexGuard<'_, HashMap<Uuid, Line>> {
+        self.lines.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn connect(&self, institution: Uuid) -> mpsc::Receiver<Message> {
+        let ((stream, messages), heard_at) = (mpsc::channel(MESSAGES_BEHIND), self.clock.now());
+        let mut lines = self.lines();
+        let line = lines.entry(institution).or_insert(Line { streams: Vec::new(), heard_at });
+        line.streams.retain(|stream| !stream.is_closed());
+        line.streams.insert(0, stream);
+        line.streams.truncate(STREAMS_EACH);
+        line.heard_at = heard_at;
+        messages
+    }
+
+    pub fn hear_from(&self, institution: Uuid) {
+        self.lines().entry(institution).and_modify(|line| line.heard_at = self.clock.now());
+    }
+
+    /// With when it was last heard from, since this process started.
+    pub fn presence(&self, institution: Uuid) -> (Presence, Option<Timestamp>) {
+        let lines = self.lines();
+        let Some(line) = lines.get(&institution) else { return (Presence::Offline, None) };
+        let patience = TimeDelta::from_std(self.heartbeat * BEATS_MISSED).unwrap_or_default();
+        let presence = if line.streams.iter().all(mpsc::Sender::is_closed) {
+            Presence::Offline
+        } else if self.clock.now() - line.heard_at > patience {
+            Presence::Silent
+        } else {
+            Presence::Online
+        };
+        (presence, Some(line.heard_at))
+    }
+}
+
+#[async_trait]
+impl Channel for Receivers {
+    fn name(&self) -> &'static str {
+        "wrs"
+    }
+
+    fn capacity(&self) -> usize {
+        256
+    }
+
+    async fn send(&self, message: &Message) -> Result<Accepted, Failure> {
+        let mut lines = self.lines();
+        let is_taken = lines.get_mut(&message.institution).is_some_and(|line| {
+            line.streams.retain(|stream| stream.try_send(message.clone()).is_ok());
+            !line.streams.is_empty()
+        });
+        let pause = if message.attempts == 0 { Duration::ZERO } else { OFFLINE_PAUSE };
+        is_taken
+            .then(|| self.accepted())
+            .ok_or(Failure { pause, ..Failure::passing("the receiver is offline") })
+    }
+}

@@ -1,0 +1,272 @@
+//! A spreadsheet of recipients. Rows with the same institution make one entry, and an entry in the
+//! register keeps whatever the file has no column for.
+
+mod columns;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use self::columns::*;
+use super::institution::{ContactForm, InstitutionForm, check_area, check_language};
+use super::networks::{NOT_ALLOWED, Networks};
+use super::table::{self, Column, Row};
+use crate::domain::area::Area;
+use crate::domain::assessment::Level;
+use crate::domain::dispatch::{ChannelKind, Institution, InstitutionKind};
+use crate::domain::invalid::{self, Invalid, NAME_CHARS};
+use crate::domain::policy::Policy;
+
+#[derive(Debug, Default)]
+pub struct Import {
+    /// In the order of the file. Of no use unless there is no fault.
+    pub institutions: Vec<Institution>,
+    pub ignored_columns: Vec<String>,
+    pub faults: Vec<LineFault>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema, thiserror::Error)]
+#[error("line {line}: {column}: {reason}")]
+pub struct LineFault {
+    pub line: usize,
+    pub column: String,
+    pub reason: String,
+}
+
+/// What the rows of one institution have said.
+#[derive(Default)]
+struct Entry {
+    name: String,
+    line: usize,
+    kind: Option<InstitutionKind>,
+    language: Option<String>,
+    exercises: Option<bool>,
+    must_confirm: Option<bool>,
+    own_areas_only: Option<bool>,
+    from_level: Option<Level>,
+    information: Option<bool>,
+    areas: Vec<Area>,
+    contacts: Vec<ContactForm>,
+}
+
+/// What the file has columns for.
+#[derive(Default)]
+struct Layout {
+    addresses: Vec<(ChannelKind, Column)>,
+    contact: Column,
+    has_areas: bool,
+    has_standby: bool,
+    ignored: Vec<String>,
+}
+
+struct Reader<'a> {
+    policy: &'a Policy,
+    networks: &'a Networks,
+    faults: Vec<LineFault>,
+}
+
+pub fn read(
+    bytes: &[u8],
+    register: &[Institution],
+    policy: &Policy,
+    networks: &Networks,
+) -> Result<Import, Invalid> {
+    let mut reader = Reader { policy, networks, faults: Vec::new() };
+    let (mut layout, mut entries, mut places) = (None, Vec::<Entry>::new(), HashMap::new());
+    let any_address = ADDRESSES.map(|(_, column)| column).concat();
+    table::read(bytes, &[INSTITUTION, &any_address], |row| {
+        let layout = layout.get_or_insert_with(|| Layout::of(row));
+        let name = cell(row, INSTITUTION).unwrap_or("");
+        let name = invalid::line(INSTITUTION[0], name, NAME_CHARS);
+        if let Some(name) = reader.noting(row.line, name) {
+            let place = *places.entry(name.to_lowercase()).or_insert_with(|| {
+                entries.push(Entry { name, line: row.line, ..Entry::default() });
+                entries.len() - 1
+            });
+            reader.settings(row, &mut entries[place]);
+            reader.contacts(row, layout, &mut entries[place]);
+        }
+        Ok(())
+    })?;
+
+    let layout = layout.unwrap_or_default();
+    let known: HashMap<_, _> = register.iter().map(|it| (it.name.to_lowercase(), it)).collect();
+    let mut institutions = Vec::new();
+    for entry in entries {
+        let (line, known) = (entry.line, known.get(&entry.name.to_lowercase()).copied());
+        let checked = entry
+            .onto(known, &layout, policy)
+            .check(known.map_or_else(Uuid::new_v4, |it| it.id), policy);
+        institutions.extend(reader.noting(line, checked));
+    }
+    Ok(Import { institutions, ignored_columns: layout.ignored, faults: reader.faults })
+}
+
+/// Without the mark that keeps it from being a formula. A dash stands for nothing.
+fn cell<'a>(row: &'a Row, column: Column) -> Option<&'a str> {
+    let text = row.text(column)?;
+    let unguarded = text.strip_prefix('\'').filter(|it| it.starts_with(['=', '+', '-', '@', '\'']));
+    Some(unguarded.unwrap_or(text)).filter(|text| !matches!(*text, "-" | "–"))
+}
+
+impl Layout {
+    fn of(row: &Row) -> Self {
+        let mut addresses = ADDRESSES.to_vec();
+        addresses.retain(|(_, column)| row.has(column) || row.texts(column).next().is_some());
+        // A list with one column of telephones means them to be sent to.
+        if addresses.iter().all(|(channel, _)| *channel != ChannelKind::Sms) {
+            let telephones = addresses.iter_mut().filter(|it| it.0 == ChannelKind::Phone);
+            telephones.for_each(|it| it.0 = ChannelKind::Sms);
+        }
+        let is_name_free = row.index(NAME) != row.index(INSTITUTION);
+        let contact = if !row.has(CONTACT) && is_name_free { NAME } else { CONTACT };
+        let settings = [
+            INSTITUTION,
+            KIND,
+            PROVINCE,
+            DISTRICT,
+            LANGUAGE,
+            EXERCISES,
+            MUST_CONFIRM,
+            OWN_AREAS_ONLY,
+            FROM_LEVEL,
+            INFORMATION,
+            STANDBY,
+            contact,
+        ];
+        let used: Vec<Column> = addresses.iter().map(|it| it.1).chain(settings).collect();
+        let (has_areas, has_standby) = (row.has(PROVINCE), row.has(STANDBY));
+        Self { ignored: row.headings_besides(&used), addresses, contact, has_areas, has_standby }
+    }
+}
+
+impl Reader<'_> {
+    fn noting<T>(&mut self, line: usize, outcome: Result<T, Invalid>) -> Option<T> {
+        let fault = |Invalid { field, reason, .. }| LineFault { line, column: field, reason };
+        outcome.map_err(|invalid| self.faults.push(fault(invalid))).ok()
+    }
+
+    /// A setting may stand on any of its institution's rows, or on all.
+    fn set<T: PartialEq>(
+        &mut self,
+        row: &Row,
+        column: Column,
+        setting: &mut Option<T>,
+        read: impl FnOnce(&str) -> Result<T, String>,
+    ) {
+        let Some(text) = cell(row, column) else { return };
+        let value = read(text).and_then(|value| match setting {
+            Some(earlier) if *earlier != value => {
+                Err(format!("{text:?} differs from an earlier row of this institution"))
+            }
+            _ => Ok(value),
+        });
+        if let Some(value) = self.noting(row.line, value.map_err(|it| Invalid::new(column[0], it)))
+        {
+            *setting = Some(value);
+        }
+    }
+
+    fn settings(&mut self, row: &Row, entry: &mut Entry) {
+        let (policy, flag) = (self.policy, |text: &str| meaning(FLAGS, text));
+        self.set(row, KIND, &mut entry.kind, |text| meaning(KINDS, text));
+        self.set(row, FROM_LEVEL, &mut entry.from_level, |text| meaning(LEVELS, text));
+        self.set(row, EXERCISES, &mut entry.exercises, flag);
+        self.set(row, MUST_CONFIRM, &mut entry.must_confirm, flag);
+        self.set(row, OWN_AREAS_ONLY, &mut entry.own_areas_only, flag);
+        self.set(row, INFORMATION, &mut entry.information, flag);
+        self.set(row, LANGUAGE, &mut entry.language, |text| {
+            let code = meaning(LANGUAGES, text).unwrap_or(text);
+            check_language(Some(code.into()), policy).map_err(|fault| fault.reason)
+        });
+        let (province, district) = (cell(row, PROVINCE), cell(row, DISTRICT).map(String::from));
+        if province.is_some() || district.is_some() {
+            let area =
+                check_area(&Area { province: province.unwrap_or("").into(), district }, policy);
+            let area = self.noting(row.line, area).filter(|area| !entry.areas.contains(area));
+            entry.areas.extend(area);
+        }
+    }
+
+    fn contacts(&mut self, row: &Row, layout: &Layout, entry: &mut Entry) {
+        let mut standby = None;
+        self.set(row, STANDBY, &mut standby, |text| meaning(FLAGS, text));
+        for &(channel, column) in &layout.addresses {
+            let separators: &[char] = match channel {
+                ChannelKind::Wrs => {
+                    let mut is_wanted = None;
+                    self.set(row, column, &mut is_wanted, |text| meaning(FLAGS, text));
+                    if is_wanted != Some(true) {
+                        continue;
+                    }
+                    &[]
+                }
+                ChannelKind::Webhook => &['\n', ' '],
+                ChannelKind::Email | ChannelKind::Telegram => &['\n', ' ', ';', ','],
+                _ => &['\n', ';', '/'],
+            };
+            let texts = row.texts(column).flat_map(|text| text.split(separators));
+            let texts = texts
+                .flat_map(|text| text.split(", "))
+                .map(|text| text.trim().trim_start_matches('\''));
+            for text in texts.filter(|text| !matches!(*text, "" | "-" | "–")) {
+                let form = ContactForm {
+                    name: cell(row, layout.contact).map(String::from),
+                    standby: standby.unwrap_or(false),
+                    ..ContactForm::new(channel, text.into())
+                };
+                let checked = form.clone().check(self.policy).and_then(|contact| {
+                    self.networks
+                        .check(std::slice::from_ref(&contact))
+                        .map_err(|_| Invalid::new("", NOT_ALLOWED))?;
+                    Ok(ContactForm { address: contact.address, ..form })
+                });
+                entry.contacts.extend(
+                    self.noting(row.line, checked.map_err(|it| Invalid::new(column[0], it.reason))),
+                );
+            }
+        }
+    }
+}
+
+impl Entry {
+    fn onto(
+        mut self,
+        known: Option<&Institution>,
+        layout: &Layout,
+        policy: &Policy,
+    ) -> InstitutionForm {
+        let before = known.map_or_else(
+            || InstitutionForm::new(String::new(), InstitutionKind::Other),
+            Into::into,
+        );
+        for contact in &mut self.contacts {
+            let is_same =
+                |it: &&ContactForm| it.channel == contact.channel && it.address == contact.address;
+            if let Some(old) = before.contacts.iter().find(is_same) {
+                contact.name = contact.name.take().or(old.name.clone());
+                contact.standby |= old.standby && !layout.has_standby;
+            }
+        }
+        let is_kept =
+            |it: &ContactForm| layout.addresses.iter().all(|(channel, _)| *channel != it.channel);
+        self.contacts.extend(before.contacts.into_iter().filter(is_kept));
+        let mut form = InstitutionForm {
+            name: self.name,
+            kind: self.kind.unwrap_or(before.kind),
+            areas: if layout.has_areas { self.areas } else { before.areas },
+            language: self.language.or(before.language),
+            exercises: self.exercises.unwrap_or(before.exercises),
+            must_confirm: self.must_confirm.or(before.must_confirm),
+            routing: before.routing,
+            contacts: self.contacts,
+            _id: None,
+        };
+        form.change_routing(self.own_areas_only, self.from_level, self.information, policy);
+        form
+    }
+}

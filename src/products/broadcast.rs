@@ -1,0 +1,88 @@
+//! For television and radio: the full-screen graphic, and the tone that goes before a warning.
+
+use std::f64::consts::TAU;
+
+use super::columns::wrapped;
+use super::edition::Edition;
+use super::map::{colour, text};
+use super::texts::magnitude;
+use crate::domain::Mode;
+use crate::domain::assessment::Level;
+
+/// The guidebook's alarm, Principle 6. Its length is our choice.
+const TONE_HZ: u32 = 1000;
+const TONE_SECONDS: u32 = 10;
+const SAMPLES_PER_SECOND: u32 = 48_000;
+/// 12 dB below full scale.
+const AMPLITUDE: f64 = 8192.0;
+/// Everything that must be read stays 5% inside the edges, where no set crops it.
+const LEFT: f64 = 96.0;
+const LAST_LINE: f64 = 940.0;
+
+/// As SVG, 1920 by 1080.
+pub fn graphic(edition: &Edition, language: &str) -> String {
+    let (bulletin, profile, texts) = (&edition.bulletin, &edition.profile, edition.texts(language));
+    let worst = texts.notices.first();
+    let (band, ink) = match worst.and_then(|notice| notice.level) {
+        Some(level @ (Level::Warning | Level::Advisory)) => (colour(level), "#14202b"),
+        _ if bulletin.kind.warns() => (colour(Level::MajorWarning), "#fff"),
+        _ => ("#0b5394", "#fff"),
+    };
+    let mut svg = format!(
+        r##"<svg xmlns="http://www.w3.org/2000/svg" width="1920" height="1080" viewBox="0 0 1920 1080" font-family="DejaVu Sans, Verdana, sans-serif" fill="#fff"><rect width="1920" height="1080" fill="#14202b"/><rect width="1920" height="180" fill="{band}"/>"##
+    );
+    let headline = worst.map_or(&texts.subject, |notice| &notice.headline);
+    let size = (2700 / headline.chars().count().max(1)).min(76);
+    svg += &text(LEFT, 132.0, &format!(r#"font-size="{size}" fill="{ink}""#), headline);
+
+    let map = edition.map_of_levels(language);
+    let quake = &bulletin.parameters;
+    let origin = quake.origin_time.with_timezone(&profile.policy.time_zone);
+    let magnitude = magnitude(quake.magnitude, &profile.policy.criteria);
+    svg += &text(
+        LEFT,
+        270.0,
+        r#"font-size="60""#,
+        &format!("M {magnitude}  ·  {}", origin.format("%R %Z")),
+    );
+    let (columns, mut y) = (if map.is_some() { 42 } else { 95 }, 330.0);
+    let advice = worst.map_or("", |notice| &notice.advice);
+    for (paragraph, ink) in [(advice, "#ffe119"), (&texts.running, "#fff")] {
+        for line in wrapped(paragraph, columns, "") {
+            let line = if y + 40.0 > LAST_LINE { "…" } else { &line };
+            svg.extend(
+                (y <= LAST_LINE)
+                    .then(|| text(LEFT, y, &format!(r#"font-size="30" fill="{ink}""#), line)),
+            );
+            y += 40.0;
+        }
+        y += 20.0;
+    }
+    svg.extend(map.map(|map| format!(r#"<g transform="translate(864 210)">{map}</g>"#)));
+
+    let words = profile.words_in(language);
+    let issued = bulletin.issued_at.with_timezone(&profile.policy.time_zone).format("%F %R %Z");
+    let mut foot = format!("{}  ·  {issued}", words.map_or("", |it| &it.centre));
+    if let Some(words) = words.filter(|_| bulletin.mode == Mode::Exercise) {
+        svg += r##"<rect y="960" width="1920" height="120" fill="#5b2c91"/>"##;
+        foot = format!("{}  ·  {}", words.exercise, words.exercise_notice);
+    }
+    svg + &text(LEFT, 1016.0, r#"font-size="40""#, &foot) + "</svg>\n"
+}
+
+/// As a WAV file, in one channel of 16 bits. An exercise's says so in its title.
+pub fn tone(mode: Mode) -> Vec<u8> {
+    let chunk =
+        |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
+    let sample = |index: u32| {
+        let turns = f64::from(index * TONE_HZ % SAMPLES_PER_SECOND) / f64::from(SAMPLES_PER_SECOND);
+        ((AMPLITUDE * (TAU * turns).sin()).round() as i16).to_le_bytes()
+    };
+    let samples: Vec<u8> = (0..TONE_SECONDS * SAMPLES_PER_SECOND).flat_map(sample).collect();
+    // PCM and one channel; samples and bytes a second; bytes and bits a sample.
+    let format = [1 | 1 << 16, SAMPLES_PER_SECOND, 2 * SAMPLES_PER_SECOND, 2 | 16 << 16];
+    let format = chunk(b"fmt ", format.map(u32::to_le_bytes).as_flattened());
+    let title: &[u8] = if mode == Mode::Live { b"Tsunami alarm\0" } else { b"EXERCISE tone\0" };
+    let title = chunk(b"LIST", &[b"INFO", &chunk(b"INAM", title)[..]].concat());
+    chunk(b"RIFF", &[b"WAVE", &format[..], &chunk(b"data", &samples), &title].concat())
+}

@@ -1,0 +1,52 @@
+//! Taking a spreadsheet into the register: all of it, or none.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{Register, RegisterError};
+use crate::domain::access::Agent;
+use crate::domain::dispatch::Institution;
+use crate::intake::recipients::{Import, LineFault};
+
+#[derive(Default, Serialize, ToSchema)]
+pub struct ImportReport {
+    /// False after a dry run, or where there is a fault.
+    pub saved: bool,
+    pub added: Vec<String>,
+    pub changed: Vec<String>,
+    pub unchanged: usize,
+    /// How many addresses of the changed institutions the file leaves out, and so erases.
+    pub addresses_erased: usize,
+    pub ignored_columns: Vec<String>,
+    pub faults: Vec<LineFault>,
+}
+
+impl Register {
+    /// `before` is the register against which the file was read. Nothing is saved without an agent.
+    pub async fn import(
+        &self,
+        import: Import,
+        before: &[Institution],
+        agent: Option<&Agent>,
+    ) -> Result<ImportReport, RegisterError> {
+        let Import { mut institutions, ignored_columns, faults } = import;
+        let before: HashMap<_, _> = before.iter().map(|it| (it.id, it)).collect();
+        let mut report = ImportReport { ignored_columns, faults, ..ImportReport::default() };
+        for entry in institutions.iter_mut().filter(|_| report.faults.is_empty()) {
+            let known = before.get(&entry.id).copied();
+            report.addresses_erased += super::institutions::carry_over(entry, known)?.len();
+            match known {
+                None => report.added.push(entry.name.clone()),
+                Some(known) if known == entry => report.unchanged += 1,
+                Some(_) => report.changed.push(entry.name.clone()),
+            }
+        }
+        if let Some(agent) = agent.filter(|_| report.faults.is_empty()) {
+            self.save_institutions(&mut institutions, agent).await?;
+            report.saved = true;
+        }
+        Ok(report)
+    }
+}
