@@ -29,6 +29,7 @@ struct Case {
     ports: usize,
     has_hangers: bool,
     has_maps: bool,
+    spare_connections: u8,
 }
 
 /// Milliseconds, and the peak of resident memory in megabytes.
@@ -60,8 +61,8 @@ impl Case {
         let (sinks, addresses) = self.sinks();
         let mut centre = Centre::configured(&format!(
             "webhooks.allow = ['127.0.0.1']\n[smtp]\nhost = '127.0.0.1'\nport = {}\ntls = 'none'\n\
-             from = 'centre@example.test'\nmaps = {}",
-            sinks.ports[0], self.has_maps
+             from = 'centre@example.test'\nmaps = {}\nspare_connections = {}",
+            sinks.ports[0], self.has_maps, self.spare_connections
         ));
         let rows = addresses.iter().enumerate().map(|(index, it)| format!("Desk {index},{it}\n"));
         let column = if self.protocol == Protocol::Http { "webhook" } else { "email" };
@@ -160,8 +161,14 @@ fn main() {
     );
     println!("| --- | --- | --- | --- | --- | --- |");
     for (name, protocol) in [("webhooks", Protocol::Http), ("e-mails", Protocol::Smtp)] {
-        let usual =
-            Case { protocol, receivers: 1000, ports: 1, has_hangers: false, has_maps: false };
+        let usual = Case {
+            protocol,
+            receivers: 1000,
+            ports: 1,
+            has_hangers: false,
+            has_maps: false,
+            spare_connections: 0,
+        };
         let mut cases = vec![
             (format!("1,000 {name}"), usual, true),
             (format!("10,000 {name}"), Case { receivers: 10_000, ..usual }, false),
@@ -177,6 +184,14 @@ fn main() {
                 }
             },
         ];
+        if protocol == Protocol::Smtp {
+            let case = Case { has_hangers: true, spare_connections: 128, ..usual };
+            cases.push((
+                format!("1,000 {name}, a tenth hanging, 128 spare connections"),
+                case,
+                false,
+            ));
+        }
         cases.retain(|(name, ..)| name.contains(&wanted));
         // Each round takes every case in turn, so that a slow spell of the machine hits them all.
         let mut rounds = vec![(Vec::new(), Vec::new()); cases.len()];

@@ -15,6 +15,7 @@ pub mod webhook;
 pub mod wrs;
 
 use std::path::Path;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
@@ -56,7 +57,11 @@ pub struct Message {
     /// The page on which the reader confirms, or on which a subscriber leaves.
     pub link: String,
     pub is_subscription: bool,
+    pub stall: Stall,
 }
+
+/// Raised by a channel while it waits on the one receiver, and not on a gateway that all share.
+pub type Stall = Arc<AtomicBool>;
 
 impl Message {
     /// A live e-mail, to nobody and about nothing.
@@ -80,6 +85,7 @@ impl Message {
             files: Vec::new(),
             link: String::new(),
             is_subscription: false,
+            stall: Stall::default(),
         }
     }
 }
@@ -151,7 +157,7 @@ pub trait Channel: Send + Sync {
     /// How many messages it can have under way at once.
     fn capacity(&self) -> usize;
 
-    /// How many more it can leave open besides, each with a receiver that is slow to answer.
+    /// How many more it can leave open besides, each with a receiver that has stalled.
     fn overflow(&self) -> usize {
         0
     }

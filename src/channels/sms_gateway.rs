@@ -134,3 +134,23 @@ impl Channel for SmsGateway {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_text_stays_one_field_in_each_format() {
+        let body = |format: &str| {
+            let settings = format!(
+                "url = 'https://sms.example.test'\nformat = '{format}'\nfields = {{ to = '{{number}}', text = '{{text}}' }}"
+            );
+            SmsGateway::new(&toml::from_str(&settings).unwrap())
+                .unwrap()
+                .request("+62", "a&to=\"1", "")
+                .1
+        };
+        assert_eq!(body("form"), "text=a%26to%3D%221&to=%2B62");
+        assert_eq!(body("json"), r#"{"text":"a&to=\"1","to":"+62"}"#);
+    }
+}

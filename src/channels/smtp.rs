@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Mutex;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
@@ -38,6 +39,9 @@ pub struct SmtpSettings {
     /// PEM certificates to trust besides the public authorities.
     pub ca_file: Option<PathBuf>,
     pub connections: Option<std::num::NonZeroU8>,
+    /// Opened beyond those, in place of each that the relay keeps waiting over one address.
+    #[serde(default)]
+    pub spare_connections: u8,
     /// Whether institutions get the maps attached. True if absent.
     pub maps: Option<bool>,
 }
@@ -62,6 +66,7 @@ pub struct Smtp {
     credentials: Option<Credentials>,
     from: Mailbox,
     connections: usize,
+    spare_connections: usize,
     idle: Mutex<Vec<(AsyncSmtpConnection, Instant)>>,
 }
 
@@ -100,6 +105,7 @@ impl Smtp {
                 .parse()
                 .map_err(|_| Invalid::new("from", "is not an e-mail address"))?,
             connections: settings.connections.map_or(16, |count| count.get().into()),
+            spare_connections: settings.spare_connections.into(),
             idle: Mutex::new(Vec::new()),
         })
     }
@@ -182,6 +188,10 @@ impl Channel for Smtp {
         self.connections
     }
 
+    fn overflow(&self) -> usize {
+        self.spare_connections
+    }
+
     async fn send(&self, message: &Message) -> Result<Accepted, Failure> {
         let to: Address = message.address.parse().map_err(Failure::permanent)?;
         let data = self.compose(message, to.clone()).map_err(Failure::permanent)?;
@@ -192,6 +202,7 @@ impl Channel for Smtp {
             Failure { permanent: error.is_permanent() && !needs_sign_in, ..passing(error) }
         };
         let mut connection = self.begin().await.map_err(passing)?;
+        message.stall.store(true, Ordering::Relaxed);
         let patience = if message.attempts == 0 { FIRST_PATIENCE } else { Duration::MAX };
         let named =
             tokio::time::timeout(patience, connection.command(Rcpt::new(to, Vec::new()))).await;
@@ -200,6 +211,7 @@ impl Channel for Smtp {
                 Failure::passing("the relay is slow over this address, so others go first")
             })?
             .map_err(judged)?;
+        message.stall.store(false, Ordering::Relaxed);
         connection.command(Data).await.map_err(judged)?;
         connection.command(data).await.map_err(judged)?;
         if let Ok(mut idle) = self.idle.lock() {

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use async_trait::async_trait;
 use base64::prelude::*;
@@ -74,6 +75,7 @@ impl Channel for Webhook {
                 "webhook-signature",
                 signature.ok_or_else(|| Failure::permanent("it has no secret"))?,
             );
+        message.stall.store(true, Ordering::Relaxed);
         // What a receiver answers is not ours to keep.
         self.client.send(request, message.text.clone()).await?.judged(&[], "")?;
         Ok(self.accepted())

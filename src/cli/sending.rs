@@ -32,8 +32,7 @@ pub fn of(
     profile: &Profile,
 ) -> Result<(Sending, Option<impl Future<Output = ()> + use<>>), Invalid> {
     let mut gateways = Gateways { networks: config.webhooks.allow.clone(), ..Gateways::default() };
-    let files = rlimit::increase_nofile_limit(FILES_WANTED).unwrap_or(1024);
-    let webhook = Webhook::new(&config.webhooks, MOST_WEBHOOKS.min(files / 2) as usize);
+    let webhook = Webhook::new(&config.webhooks, room_for_webhooks());
     add(&mut gateways, ChannelKind::Webhook, "webhooks", Some(webhook))?;
     add(&mut gateways, ChannelKind::Email, "smtp", config.smtp.as_ref().map(Smtp::new))?;
     gateways.attaches_maps = config.smtp.as_ref().is_some_and(|it| it.maps.unwrap_or(true));
@@ -73,6 +72,14 @@ pub fn of(
     let (wrs, tests) = (Some(config.wrs), config.communication_tests);
     let public_url = config.public_url.clone().unwrap_or_default();
     Ok((Sending { gateways, wrs, arrivals: Some(arrivals), tests, public_url }, session))
+}
+
+fn room_for_webhooks() -> usize {
+    let most = MOST_WEBHOOKS.min(rlimit::increase_nofile_limit(FILES_WANTED).unwrap_or(1024) / 2);
+    // Linux stops a process for milliseconds each time its table of files doubles. Better now.
+    #[cfg(unix)]
+    rustix::io::fcntl_dupfd_cloexec(std::io::stderr(), most as i32).ok();
+    most as usize
 }
 
 fn add(

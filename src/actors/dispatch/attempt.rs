@@ -5,23 +5,22 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::FutureExt;
-use tokio::sync::oneshot;
 
 use super::consignment::Consignment;
+use super::line::Signals;
 use crate::actors::Services;
-use crate::channels::{Accepted, Failure};
+use crate::channels::{Accepted, Failure, Message, Stall};
 use crate::domain::dispatch::{ChannelKind, DispatchEvent, Job};
 use crate::domain::wire_name;
 
 const LONGEST: Duration = Duration::from_secs(30);
 
-/// Gives the event that says how it went, and the pause that the receiver asked for. A word on
-/// `give_way` ends it early.
+/// Gives the event that says how it went, and the pause that the receiver asked for.
 pub async fn attempt(
     services: &Arc<Services>,
     job: &Job,
     consignment: &Consignment,
-    give_way: oneshot::Receiver<()>,
+    Signals { give_way, stall }: Signals,
 ) -> (DispatchEvent, Duration) {
     let delivery = job.delivery;
     let count = |outcome: &'static str| {
@@ -31,7 +30,7 @@ pub async fn attempt(
         count("expired");
         return (DispatchEvent::DeliveryExpired { delivery }, Duration::ZERO);
     }
-    let sending = AssertUnwindSafe(send(services, job, consignment)).catch_unwind();
+    let sending = AssertUnwindSafe(send(services, job, consignment, stall)).catch_unwind();
     let outcome = tokio::select! {
         biased;
         outcome = sending => outcome.unwrap_or_else(|_| Err(Failure::passing("a fault in smong stopped the attempt"))),
@@ -59,9 +58,10 @@ async fn send(
     services: &Arc<Services>,
     job: &Job,
     consignment: &Consignment,
+    stall: Stall,
 ) -> Result<(Accepted, Option<String>), Failure> {
     let addressee = consignment.addressee(services, job).await?;
-    let message = consignment.message(services, job, &addressee).await?;
+    let message = Message { stall, ..consignment.message(services, job, &addressee).await? };
     match services.channel(job.channel).send(&message).await {
         Ok(accepted) => Ok((accepted, (job.channel == ChannelKind::Sms).then_some(message.text))),
         Err(failure) => {

@@ -106,7 +106,7 @@ impl Dispatcher {
     fn start_attempts(&mut self, context: &mut Context<Self>) {
         let now = self.services.now();
         for line in self.lines.values_mut().filter(|_| !self.finishing) {
-            while let Some((job, give_way)) = line.take_off(now) {
+            while let Some((job, signals)) = line.take_off(now) {
                 let Some(consignment) = self.consignments.get(&job.issued).cloned() else {
                     continue;
                 };
@@ -114,7 +114,7 @@ impl Dispatcher {
                 let (channel, contact, too_late) =
                     (job.channel, job.contact, line.queue.must_not_follow(&job));
                 let task = actix::spawn(async move {
-                    let (outcome, pause) = attempt(&services, &job, &consignment, give_way).await;
+                    let (outcome, pause) = attempt(&services, &job, &consignment, signals).await;
                     let is_settled =
                         !matches!(outcome, DispatchEvent::DeliveryFailed { permanent: false, .. });
                     // These first: a crash must not leave them waiting behind a warning that is out.

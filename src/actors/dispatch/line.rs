@@ -1,19 +1,20 @@
 //! One channel's queue, and the attempts that it has under way.
 
 use std::collections::HashMap;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use tokio::sync::oneshot;
 use uuid::Uuid;
 
-use crate::channels::Channel;
+use crate::channels::{Channel, Stall};
 use crate::domain::Timestamp;
 use crate::domain::dispatch::{Job, Queue};
 
 /// How long an attempt may hold up a newer bulletin for the same contact.
 const GRACE: Duration = Duration::from_secs(3);
-/// On a channel with an overflow, an attempt that takes longer stops counting against its capacity.
-pub const SLOW: Duration = Duration::from_millis(10);
+/// On a channel with an overflow, a stalled attempt this old stops counting against its capacity.
+pub const SLOW: Duration = Duration::from_millis(6);
 
 pub struct Line {
     pub queue: Queue,
@@ -22,7 +23,7 @@ pub struct Line {
     /// By contact.
     flights: HashMap<Uuid, Flight>,
     /// Those of the flights that count against the capacity, by contact and start.
-    counted: Vec<(Uuid, Instant)>,
+    counted: Vec<(Uuid, Instant, Stall)>,
     retries: usize,
 }
 
@@ -30,6 +31,13 @@ struct Flight {
     started: Instant,
     is_retry: bool,
     give_way: Option<oneshot::Sender<()>>,
+}
+
+/// Between a line and one of its attempts.
+pub struct Signals {
+    /// A word on it ends the attempt early.
+    pub give_way: oneshot::Receiver<()>,
+    pub stall: Stall,
 }
 
 impl Line {
@@ -45,11 +53,13 @@ impl Line {
         }
     }
 
-    /// The most urgent job, if there is room for it, and what will ask it to give way.
-    pub fn take_off(&mut self, now: Timestamp) -> Option<(Job, oneshot::Receiver<()>)> {
+    /// The most urgent job, if there is room for it.
+    pub fn take_off(&mut self, now: Timestamp) -> Option<(Job, Signals)> {
         let (started, most) = (Instant::now(), self.capacity + self.overflow);
         if self.overflow > 0 && self.counted.len() >= self.capacity {
-            self.counted.retain(|(_, since)| started - *since < SLOW);
+            self.counted.retain(|(_, since, stall)| {
+                started - *since < SLOW || !stall.load(Ordering::Relaxed)
+            });
         }
         if self.counted.len() >= self.capacity || self.flights.len() >= most {
             return None;
@@ -58,17 +68,18 @@ impl Line {
         let job = self.queue.start_next(now, self.retries < (most * 3 / 4).max(1))?;
         let ((give_way, asked), is_retry) = (oneshot::channel(), job.attempts > 0);
         self.retries += usize::from(is_retry);
-        self.counted.push((job.contact, started));
+        let stall = Stall::default();
+        self.counted.push((job.contact, started, stall.clone()));
         self.flights.insert(job.contact, Flight { started, is_retry, give_way: Some(give_way) });
-        Some((job, asked))
+        Some((job, Signals { give_way: asked, stall }))
     }
 
     pub fn land(&mut self, contact: Uuid) {
-        self.counted.retain(|(other, _)| *other != contact);
+        self.counted.retain(|(other, ..)| *other != contact);
         self.retries -= usize::from(self.flights.remove(&contact).is_some_and(|it| it.is_retry));
     }
 
-    /// Whether time alone will make room.
+    /// Whether time alone may make room.
     pub fn is_pacing(&self) -> bool {
         self.overflow > 0 && self.counted.len() >= self.capacity
     }

@@ -45,7 +45,7 @@ fn sendfax_is_run_until_hylafax_has_the_job() {
         port,
     );
     centre.is_held_up("0001", "Login failed");
-    std::fs::write(file("etc/shutdown"), "Jan 1 00:00:00 2020\nBusy\n").unwrap();
+    std::fs::write(file("etc/shutdown"), "2020 1 1 0 0 0010 0005\nBusy\n").unwrap();
     admit("127.0.0.1:21::\n");
     centre.is_held_up("0001", "shut down");
     std::fs::remove_file(file("etc/shutdown")).unwrap();
