@@ -13,7 +13,7 @@ use crate::domain::dispatch::{ChannelKind, Contact, Institution, InstitutionKind
 use crate::domain::earthquake::EarthquakeEvent;
 use crate::domain::observation::{Finding, Instrument, Observation};
 use crate::domain::policy::Policy;
-use crate::domain::series::Serial;
+use crate::domain::series::{Serial, Threat};
 use crate::domain::solution::{Nature, Parameters, Setting, Solution};
 use crate::domain::{Mode, Timestamp};
 use crate::events::database::{Database, STORE};
@@ -107,6 +107,19 @@ pub fn bulletin(kind: Kind) -> Bulletin {
         serial: Serial { number: 1, year: 2012, text: String::new() },
         parameters: solution(8.9, 10.0).parameters,
         ..specimens::bare(kind)
+    }
+}
+
+/// Another earthquake's warning, from 10:43.
+pub fn threat(segments: Vec<Segment>) -> Threat {
+    Threat {
+        earthquake: Uuid::max(),
+        bulletin: Uuid::max(),
+        label: "1".into(),
+        origin_time: at("10:43"),
+        magnitude: Some(8.1),
+        levels_available: !segments.is_empty(),
+        segments,
     }
 }
 

@@ -15,23 +15,19 @@ use super::earthquake::Listeners;
 use super::forecaster::Forecaster;
 use super::parcel::Parcels;
 use super::registry::{Find, Registry};
-use super::{Done, Forecasts, Order, scheduler};
+use super::{Done, Forecasts, Order, Services, scheduler};
 use crate::channels::outbox::Outbox;
 use crate::channels::smpp::Arrival;
 use crate::channels::wrs::{Receivers, WrsSettings};
-use crate::channels::{Channel, Gateways, Message};
-use crate::clock::Clock;
-use crate::domain::Timestamp;
+use crate::channels::{Gateways, Message};
 use crate::domain::access::Agent;
-use crate::domain::dispatch::{ChannelKind, Institution, Reason, TestSchedule, Traffic};
-use crate::domain::earthquake::{Command, Earthquake, Refusal};
+use crate::domain::dispatch::{ChannelKind, Institution, Reason, TestSchedule};
+use crate::domain::earthquake::{Command, Refusal};
+use crate::events::StoreError;
 use crate::events::audit::Auditor;
-use crate::events::keys::Keys;
-use crate::events::{Cause, EventStore, Origin, StoreError};
 use crate::forecast::geography;
 use crate::products::texts::Composer;
-use crate::profile::Profile;
-use crate::projections::{Views, history};
+use crate::projections::Views;
 use crate::register::Register;
 
 /// An actor can idle out, or die of another command, just as this one reaches it.
@@ -61,28 +57,6 @@ pub struct Sending {
     pub public_url: String,
 }
 
-/// What the actors and the routes share.
-pub struct Services {
-    pub clock: Clock,
-    pub profile: Arc<Profile>,
-    pub composer: Composer,
-    pub store: Arc<dyn EventStore>,
-    pub views: Views,
-    /// Absent for a profile without segments.
-    pub forecasts: Option<Forecasts>,
-    pub register: Register,
-    pub keys: Arc<Keys>,
-    pub auditor: Auditor,
-    pub outbox: Outbox,
-    pub gateways: Gateways,
-    pub receivers: Arc<Receivers>,
-    pub public_url: String,
-    pub(super) parcels: Parcels,
-    pub(super) escalation: Escalation,
-    pub(super) invitations: Notify,
-    is_stopping: AtomicBool,
-}
-
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum CommandError {
     #[error(transparent)]
@@ -91,7 +65,7 @@ pub enum CommandError {
     KeyReused,
     #[error("this bulletin was not sent to that institution")]
     NotARecipient,
-    #[error("that institution has no such address, or is not enrolled for exercises")]
+    #[error("that institution has no such address that this bulletin can be sent to")]
     NoAddress,
     #[error("this earthquake has a newer bulletin; send that one")]
     Superseded,
@@ -206,14 +180,11 @@ impl Centre {
         occasion: Uuid,
         agent: Agent,
     ) -> Result<(), CommandError> {
-        self.run(Errand::Add(Addition {
-            bulletin,
-            to: vec![to],
-            reason: Reason::Resend,
-            occasion,
-            agent,
-        }))
-        .await
+        let addition = Addition { bulletin, to: vec![to], reason: Reason::Resend, occasion, agent };
+        self.run(Errand::Add(addition)).await?;
+        // It may not have had the bulletin before, and must now confirm it.
+        self.escalation.wake_by(self.now());
+        Ok(())
     }
 
     /// One id starts one test.
@@ -279,45 +250,5 @@ impl Centre {
         self.views.close().await;
         self.auditor.database.close().await;
         Ok(())
-    }
-}
-
-impl Services {
-    pub fn now(&self) -> Timestamp {
-        self.clock.now()
-    }
-
-    pub fn channel(&self, kind: ChannelKind) -> &dyn Channel {
-        self.gateways.channels.get(&kind).map_or(&self.outbox, |channel| &**channel)
-    }
-
-    /// To a page that only the holder of this delivery or subscription can open.
-    pub(super) fn link(&self, page: &str, id: Uuid) -> String {
-        format!("{}/{page}/{}", self.public_url, self.keys.link_token(id))
-    }
-
-    /// When a message that was queued then is given up.
-    pub(super) fn expiry(&self, queued_at: Timestamp) -> Timestamp {
-        queued_at + self.profile.policy.timing.delivery_expires_minutes.span()
-    }
-
-    pub(super) async fn earthquake(&self, id: Uuid) -> Result<Earthquake, StoreError> {
-        Ok(history::fold(id, &history::events_of(&*self.store, id).await?, None))
-    }
-
-    pub(super) fn origin(
-        &self,
-        agent: Agent,
-        command: &str,
-        traffic: Traffic,
-        earthquake: Uuid,
-    ) -> Origin {
-        Origin {
-            at: self.now(),
-            agent,
-            cause: Cause::named(command),
-            mode: traffic.mode(),
-            earthquake: traffic.mode().map(|_| earthquake),
-        }
     }
 }

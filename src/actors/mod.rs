@@ -11,10 +11,12 @@ mod forecasts;
 mod parcel;
 mod registry;
 mod scheduler;
+mod services;
 #[cfg(test)]
 mod tests;
 
-pub use centre::{Centre, CommandError, Parts, Sending, Services};
+pub use centre::{Centre, CommandError, Parts, Sending};
 pub use earthquake::{Done, Order};
 pub use forecasts::{Forecasts, MapError};
 pub use parcel::Parcel;
+pub use services::Services;

@@ -18,6 +18,9 @@ use crate::domain::invalid::Invalid;
 use crate::intake::institution::webhook_key;
 use crate::intake::networks::Networks;
 
+/// A receiver that is being deployed, or whose clock is out, answers so for a while.
+const MENDABLE: [u16; 3] = [401, 403, 404];
+
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct WebhookSettings {
@@ -77,7 +80,7 @@ impl Channel for Webhook {
             );
         message.stall.store(true, Ordering::Relaxed);
         // What a receiver answers is not ours to keep.
-        self.client.send(request, message.text.clone()).await?.judged(&[], "")?;
+        self.client.send(request, message.text.clone()).await?.judged(&MENDABLE, "")?;
         Ok(self.accepted())
     }
 }

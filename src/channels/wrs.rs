@@ -51,6 +51,9 @@ pub enum Presence {
 struct Line {
     streams: Vec<mpsc::Sender<Message>>,
     heard_at: Timestamp,
+    /// The last message, until a later heartbeat is answered. It may have gone into a dead
+    /// connection, so a new one gets it again.
+    unheard: Option<(Message, Timestamp)>,
 }
 
 pub struct Receivers {
@@ -72,8 +75,15 @@ impl Receivers {
     pub fn connect(&self, institution: Uuid) -> mpsc::Receiver<Message> {
         let ((stream, messages), heard_at) = (mpsc::channel(MESSAGES_BEHIND), self.clock.now());
         let mut lines = self.lines();
-        let line = lines.entry(institution).or_insert(Line { streams: Vec::new(), heard_at });
+        let line = lines.entry(institution).or_insert(Line {
+            streams: Vec::new(),
+            heard_at,
+            unheard: None,
+        });
         line.streams.retain(|stream| !stream.is_closed());
+        if let Some((message, _)) = line.unheard.as_ref().filter(|it| it.0.expires_at > heard_at) {
+            stream.try_send(message.clone()).ok();
+        }
         line.streams.insert(0, stream);
         line.streams.truncate(STREAMS_EACH);
         line.heard_at = heard_at;
@@ -81,7 +91,11 @@ impl Receivers {
     }
 
     pub fn hear_from(&self, institution: Uuid) {
-        self.lines().entry(institution).and_modify(|line| line.heard_at = self.clock.now());
+        if let Some(line) = self.lines().get_mut(&institution) {
+            // The answer before this one could have been to a heartbeat from before the message.
+            line.unheard.take_if(|(_, sent_at)| *sent_at < line.heard_at);
+            line.heard_at = self.clock.now();
+        }
     }
 
     /// With when it was last heard from, since this process started.
@@ -114,11 +128,31 @@ impl Channel for Receivers {
         let mut lines = self.lines();
         let is_taken = lines.get_mut(&message.institution).is_some_and(|line| {
             line.streams.retain(|stream| stream.try_send(message.clone()).is_ok());
-            !line.streams.is_empty()
+            line.unheard = (!line.streams.is_empty()).then(|| (message.clone(), self.clock.now()));
+            line.unheard.is_some()
         });
         let pause = if message.attempts == 0 { Duration::ZERO } else { OFFLINE_PAUSE };
         is_taken
             .then(|| self.accepted())
             .ok_or(Failure { pause, ..Failure::passing("the receiver is offline") })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::at;
+
+    #[actix_web::test]
+    async fn a_message_that_may_have_gone_into_a_dead_connection_comes_again_on_the_next() {
+        let receivers = Receivers::new(WrsSettings::default(), Clock::simulated(at("09:00")));
+        let (_dead, message) = (receivers.connect(Uuid::nil()), Message::blank(at("12:00")));
+        receivers.send(&message).await.unwrap();
+        assert!(receivers.connect(Uuid::nil()).try_recv().is_ok());
+        for time in ["09:01", "09:02"] {
+            receivers.clock.advance_to(at(time));
+            receivers.hear_from(Uuid::nil());
+        }
+        assert!(receivers.connect(Uuid::nil()).try_recv().is_err());
     }
 }

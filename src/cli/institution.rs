@@ -174,6 +174,11 @@ pub async fn run(Arguments { location, command }: Arguments) -> Result<()> {
     let save = async |id, form: InstitutionForm| {
         let entry = form.check(id, policy)?;
         networks.check(&entry.contacts)?;
+        for district in policy.places.without_coast(&entry.areas) {
+            eprintln!(
+                "smong: no warning segment lies in {district:?}, so it is taken for its whole province"
+            );
+        }
         say_json(&register.save_institution(entry, &operator()).await?)
     };
     match command {

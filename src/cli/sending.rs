@@ -134,6 +134,15 @@ pub fn warn_of_gaps(config: &Config, profile: &Profile, own_url: &str) {
     } else if config.public_url.is_none() {
         tracing::warn!("no public_url is configured: links in mail lead to {own_url}");
     }
+    if let Some(program) = config.fax.iter().flat_map(|fax| &fax.command).flatten().next() {
+        let path = std::env::var_os("PATH").unwrap_or_default();
+        if !std::env::split_paths(&path)
+            .chain([".".into()])
+            .any(|folder| folder.join(program).is_file())
+        {
+            tracing::warn!("[fax]: there is no program {program}");
+        }
+    }
     if let Some(gts) = &config.gts {
         if !gts.folder.is_dir() {
             tracing::warn!("[gts]: there is no folder {}", gts.folder.display());

@@ -50,6 +50,41 @@ impl Gazetteer {
         self.districts.contains(area)
     }
 
+    /// The key of the coast that an area answers for. A district that no segment lies in is taken for
+    /// the one that has its name behind a title (`Kota Padang` for `Padang`), or else for its whole
+    /// province: a misspelling must not cost anyone a warning.
+    pub fn coast_key(&self, area: &Area) -> AreaKey {
+        let key = self.area_key(area);
+        let Some(name) =
+            key.1.as_ref().filter(|_| !self.districts.is_empty() && !self.knows_district(&key))
+        else {
+            return key;
+        };
+        let is_titled =
+            |it: &&AreaKey| it.0 == key.0 && it.1.as_ref().is_some_and(|it| it.ends_with(name));
+        match self.districts.iter().filter(is_titled).collect::<Vec<_>>()[..] {
+            [only] => only.clone(),
+            _ => (key.0, None),
+        }
+    }
+
+    /// The districts among these that are taken for their provinces: inland ones, or misspelt.
+    pub fn without_coast<'a>(&self, areas: &'a [Area]) -> Vec<&'a str> {
+        areas
+            .iter()
+            .filter(|it| self.coast_key(it).1.is_none())
+            .filter_map(|it| it.district.as_deref())
+            .collect()
+    }
+
+    /// Each by the first of its other names, where it has one.
+    pub fn full_province_names(&self) -> Vec<&str> {
+        self.provinces
+            .iter()
+            .map(|(short, others)| others.first().unwrap_or(short).as_str())
+            .collect()
+    }
+
     pub fn province_names(&self) -> Vec<&str> {
         self.provinces.keys().map(String::as_str).collect()
     }

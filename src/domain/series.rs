@@ -53,6 +53,7 @@ pub struct Series {
 pub struct Numbered {
     pub issued_at: Timestamp,
     pub earthquake: Uuid,
+    pub kind: Kind,
     pub indicator: Option<String>,
 }
 
@@ -81,8 +82,13 @@ impl Series {
 
     /// A switch on the GTS takes a repeated heading for a duplicate. So a second bulletin within a
     /// minute is marked: as a correction if it is of the same earthquake, and else as a further one.
-    pub fn next_indicator(&self, earthquake: Uuid, now: Timestamp) -> Option<String> {
-        let earlier = || self.last_minute.iter().filter(|it| is_same_minute(it.issued_at, now));
+    pub fn next_indicator(&self, earthquake: Uuid, kind: Kind, now: Timestamp) -> Option<String> {
+        // Earthquake information goes under a heading of its own.
+        let is_same_heading = |it: &&Numbered| {
+            is_same_minute(it.issued_at, now)
+                && (it.kind == Kind::Information) == (kind == Kind::Information)
+        };
+        let earlier = || self.last_minute.iter().filter(is_same_heading);
         // A correction replaces all that went under its heading, so it must be this earthquake's.
         let group = if earlier().all(|it| it.earthquake == earthquake) { "CC" } else { "RR" };
         let used =
@@ -93,10 +99,10 @@ impl Series {
 
     pub fn after(&self, bulletin: &Bulletin) -> Self {
         let mut next = self.clone();
-        let Bulletin { issued_at, earthquake, .. } = *bulletin;
+        let Bulletin { issued_at, earthquake, kind, .. } = *bulletin;
         next.last_minute.retain(|it| is_same_minute(it.issued_at, issued_at));
         let indicator = bulletin.heading.indicator.clone();
-        next.last_minute.push(Numbered { issued_at, earthquake, indicator });
+        next.last_minute.push(Numbered { issued_at, earthquake, kind, indicator });
         if bulletin.serial.year != next.year {
             (next.year, next.warnings, next.informations) = (bulletin.serial.year, 0, 0);
         }
@@ -171,11 +177,13 @@ mod tests {
         let indicators = issues.map(|(time, earthquake)| {
             let (issued_at, earthquake) = (at(time), Uuid::from_u128(earthquake));
             let mut bulletin = Bulletin { issued_at, earthquake, ..bulletin(Kind::Warning1) };
-            bulletin.heading.indicator = series.next_indicator(earthquake, issued_at);
+            bulletin.heading.indicator =
+                series.next_indicator(earthquake, bulletin.kind, issued_at);
             series = series.after(&bulletin);
             bulletin.heading.indicator.unwrap_or_default()
         });
         assert_eq!(indicators, ["", "CCA", "RRA", "RRB", ""]);
+        assert_eq!(series.next_indicator(Uuid::from_u128(1), Kind::Information, at("08:44")), None);
     }
 
     #[test]

@@ -64,7 +64,9 @@ pub fn telephone(text: &str, calling_code: Option<u16>) -> Result<String, &'stat
     let international = written.strip_prefix('+').or(written.strip_prefix("00"));
     let digits = match (international, &code) {
         (Some(digits), _) => digits.to_owned(),
-        (None, None) => return Err("needs its country's code, as in +62…"),
+        (None, None) => {
+            return Err("needs a + and its country's code, since the profile has no calling_code");
+        }
         (None, Some(code)) if written.starts_with(code) && written.len() > 10 => written.clone(),
         // A spreadsheet drops the leading zero.
         (None, Some(code)) => format!("{code}{}", written.strip_prefix('0').unwrap_or(&written)),

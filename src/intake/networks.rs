@@ -10,8 +10,7 @@ use url::{Host, Url};
 use crate::domain::dispatch::{ChannelKind, Contact};
 use crate::domain::invalid::Invalid;
 
-pub const NOT_ALLOWED: &str =
-    "leads to a private or link-local network, which `allow` under [webhooks] does not list";
+pub const NOT_ALLOWED: &str = "leads to a private or link-local network, and no `allow` under [webhooks] in the --config file lists it";
 
 static SPECIAL: LazyLock<Vec<IpNet>> = LazyLock::new(|| {
     let ranges = "0.0.0.0/8 10.0.0.0/8 100.64.0.0/10 127.0.0.0/8 169.254.0.0/16 172.16.0.0/12 \

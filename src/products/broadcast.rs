@@ -17,7 +17,8 @@ const SAMPLES_PER_SECOND: u32 = 48_000;
 const AMPLITUDE: f64 = 8192.0;
 /// Everything that must be read stays 5% inside the edges, where no set crops it.
 const LEFT: f64 = 96.0;
-const LAST_LINE: f64 = 940.0;
+const FIRST_LINE: f64 = 330.0;
+const COLUMN_END: f64 = 970.0;
 
 /// As SVG, 1920 by 1080.
 pub fn graphic(edition: &Edition, language: &str) -> String {
@@ -45,19 +46,9 @@ pub fn graphic(edition: &Edition, language: &str) -> String {
         r#"font-size="60""#,
         &format!("M {magnitude}  ·  {}", origin.format("%R %Z")),
     );
-    let (columns, mut y) = (if map.is_some() { 42 } else { 95 }, 330.0);
-    let advice = worst.map_or("", |notice| &notice.advice);
-    for (paragraph, ink) in [(advice, "#ffe119"), (&texts.running, "#fff")] {
-        for line in wrapped(paragraph, columns, "") {
-            let line = if y + 40.0 > LAST_LINE { "…" } else { &line };
-            svg.extend(
-                (y <= LAST_LINE)
-                    .then(|| text(LEFT, y, &format!(r#"font-size="30" fill="{ink}""#), line)),
-            );
-            y += 40.0;
-        }
-        y += 20.0;
-    }
+    let (width, advice) =
+        (if map.is_some() { 740.0 } else { 1700.0 }, worst.map_or("", |it| &it.advice));
+    svg += &column(&[(advice, "#ffe119"), (&texts.running, "#fff")], width);
     svg.extend(map.map(|map| format!(r#"<g transform="translate(864 210)">{map}</g>"#)));
 
     let words = profile.words_in(language);
@@ -68,6 +59,24 @@ pub fn graphic(edition: &Edition, language: &str) -> String {
         foot = format!("{}  ·  {}", words.exercise, words.exercise_notice);
     }
     svg + &text(LEFT, 1016.0, r#"font-size="40""#, &foot) + "</svg>\n"
+}
+
+/// Paragraphs, each in its colour, at the largest size at which all of them fit.
+fn column(paragraphs: &[(&str, &str)], width: f64) -> String {
+    let set = |size: f64| {
+        let (mut svg, mut y) = (String::new(), FIRST_LINE);
+        for (paragraph, ink) in paragraphs {
+            // Capitals are about two thirds as wide as they are high.
+            for line in wrapped(paragraph, (width / size / 0.64) as usize, "") {
+                svg += &text(LEFT, y, &format!(r#"font-size="{size}" fill="{ink}""#), &line);
+                y += size * 1.3;
+            }
+            y += size / 2.0;
+        }
+        (svg, y)
+    };
+    let mut sizes = (14..=32).rev().map(|size| set(size.into()));
+    sizes.find(|(_, end)| *end <= COLUMN_END).unwrap_or_else(|| set(12.0)).0
 }
 
 /// As a WAV file, in one channel of 16 bits. An exercise's says so in its title.

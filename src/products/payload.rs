@@ -35,6 +35,7 @@ impl Payload {
             "serial": bulletin.serial.text, "parameters": bulletin.parameters, "language": language,
             "subject": texts.subject, "sms": texts.sms, "text": texts.long, "running": texts.running,
             "script": texts.script, "cap_url": edition.cap_url(),
+            "other_warnings": bulletin.other_threats.iter().map(|it| it.bulletin).collect::<Vec<_>>(),
         });
         Self::new(Traffic::of(Some(bulletin.mode)), bulletin.issued_at, &shared)
     }

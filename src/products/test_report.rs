@@ -67,7 +67,9 @@ impl TestReport {
         confirmations: Vec<Confirmation>,
         deliveries: Vec<Delivery>,
     ) -> Self {
-        let seconds = |at: Option<Timestamp>| at.map(|at| (at - test.started_at).as_seconds_f64());
+        let seconds = |at: Option<Timestamp>| {
+            at.map(|at| (at - test.started_at).num_milliseconds() as f64 / 1000.0)
+        };
         let mut messages: HashMap<Uuid, Vec<TestMessage>> = HashMap::new();
         for delivery in deliveries {
             messages.entry(delivery.institution).or_default().push(TestMessage {
@@ -111,7 +113,9 @@ impl TestReport {
                 [
                     tested.confirmation.institution_name.clone(),
                     wire_name(message.map(|it| it.channel)),
+                    wire_name(message.map(|it| it.contact)),
                     wire_name(message.map(|it| it.status)),
+                    message.and_then(|it| it.via.clone()).unwrap_or_default(),
                     figure(message.and_then(|it| it.seconds_to_send)),
                     figure(message.and_then(|it| it.seconds_to_deliver)),
                     message.and_then(|it| it.last_error.clone()).unwrap_or_default(),
@@ -124,7 +128,9 @@ impl TestReport {
         let headings = [
             "institution",
             "channel",
+            "contact",
             "status",
+            "via",
             "seconds_to_send",
             "seconds_to_deliver",
             "last_error",

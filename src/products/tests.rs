@@ -12,8 +12,7 @@ use crate::domain::Mode;
 use crate::domain::area::Area;
 use crate::domain::assessment::{Level, Segment};
 use crate::domain::bulletin::{Bulletin, Kind};
-use crate::domain::series::Threat;
-use crate::fixtures::{at, bulletin, profile, seeded, segment, wave};
+use crate::fixtures::{at, bulletin, profile, seeded, segment, threat, wave};
 use crate::intake::{exercise, xml};
 
 static COMPOSER: LazyLock<Composer> = LazyLock::new(|| Composer::new(profile()).unwrap());
@@ -81,19 +80,10 @@ fn cap_goes_from_alert_to_update_to_cancel_and_names_what_each_replaces() {
 
 #[test]
 fn cap_never_clears_a_coast_that_another_earthquake_threatens() {
-    let other = |segments: Vec<Segment>| Threat {
-        earthquake: uuid::Uuid::max(),
-        bulletin: uuid::Uuid::max(),
-        label: "1".into(),
-        origin_time: at("10:43"),
-        magnitude: Some(8.1),
-        levels_available: !segments.is_empty(),
-        segments,
-    };
     let end = |held: &[Segment]| {
         let end = Bulletin {
             lifted: coasts(),
-            other_threats: vec![other(held.to_vec())],
+            other_threats: vec![threat(held.to_vec())],
             ..bulletin(Kind::Warning4)
         };
         let alert = text(&edition(end, &[]), Product::Cap);

@@ -142,6 +142,11 @@ impl Settings {
         let rules = [
             ("gts.warning", is_heading(&self.gts.warning), heading_rule),
             ("gts.information", is_heading(&self.gts.information), heading_rule),
+            (
+                "gts.information",
+                self.gts.information != self.gts.warning,
+                "must differ from the warning's",
+            ),
             ("languages", !languages.is_empty(), "must name at least one language"),
             ("languages", languages.iter().all(is_code), "must be lower-case codes such as \"en\""),
             (

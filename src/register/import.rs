@@ -1,6 +1,6 @@
 //! Taking a spreadsheet into the register: all of it, or none.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -17,9 +17,11 @@ pub struct ImportReport {
     pub added: Vec<String>,
     pub changed: Vec<String>,
     pub unchanged: usize,
-    /// How many addresses of the changed institutions the file leaves out, and so erases.
-    pub addresses_erased: usize,
+    /// Those of the changed institutions that the file leaves out.
+    pub addresses_erased: Vec<String>,
     pub ignored_columns: Vec<String>,
+    /// No warning segment lies in these, so each is taken for its whole province. Are they misspelt?
+    pub districts_without_coast: BTreeSet<String>,
     pub faults: Vec<LineFault>,
 }
 
@@ -31,12 +33,22 @@ impl Register {
         before: &[Institution],
         agent: Option<&Agent>,
     ) -> Result<ImportReport, RegisterError> {
-        let Import { mut institutions, ignored_columns, faults } = import;
+        let Import { mut institutions, ignored_columns, districts_without_coast, faults } = import;
         let before: HashMap<_, _> = before.iter().map(|it| (it.id, it)).collect();
-        let mut report = ImportReport { ignored_columns, faults, ..ImportReport::default() };
+        let mut report = ImportReport {
+            ignored_columns,
+            districts_without_coast,
+            faults,
+            ..ImportReport::default()
+        };
         for entry in institutions.iter_mut().filter(|_| report.faults.is_empty()) {
             let known = before.get(&entry.id).copied();
-            report.addresses_erased += super::institutions::carry_over(entry, known)?.len();
+            let dropped = super::institutions::carry_over(entry, known)?;
+            let erased =
+                known.iter().flat_map(|it| &it.contacts).filter(|it| dropped.contains(&it.id));
+            report
+                .addresses_erased
+                .extend(erased.map(|it| format!("{}: {}", entry.name, it.address)));
             match known {
                 None => report.added.push(entry.name.clone()),
                 Some(known) if known == entry => report.unchanged += 1,

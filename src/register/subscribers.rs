@@ -80,10 +80,10 @@ impl Register {
         Ok(())
     }
 
-    /// The oldest of those who have yet to be asked to confirm.
+    /// Some of those who have yet to be asked to confirm, by chance, so that none can block the rest.
     pub async fn uninvited(&self) -> Result<Vec<Subscriber>, StoreError> {
         let query =
-            select!("confirmed_at IS NULL AND invited_at IS NULL ORDER BY asked_at LIMIT 100");
+            select!("confirmed_at IS NULL AND invited_at IS NULL ORDER BY random() LIMIT 100");
         subscribers(query.fetch_all(&self.database.reader).await?)
     }
 

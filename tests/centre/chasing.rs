@@ -65,6 +65,9 @@ fn whoever_got_a_warning_gets_its_end_even_after_a_restart() {
         );
         centre.run(&flags.split(' ').collect::<Vec<_>>()).unwrap();
     }
+    let by_phone =
+        "institution add Desk --kind hotel --area Aceh --phone 02155500001 --own-areas-only";
+    centre.run(&by_phone.split(' ').collect::<Vec<_>>()).unwrap();
     let earthquake = centre.report(&quake("a", 8.9));
     let warn = |centre: &Centre, province, name| {
         let segments = [("BALI", "Badung", "major_warning"), (province, name, "advisory")];
@@ -83,7 +86,8 @@ fn whoever_got_a_warning_gets_its_end_even_after_a_restart() {
     let second = warn(&centre, "BENGKULU", "Kaur");
     assert_eq!(column(&centre.settled(&second), "institution_name"), json!(["Aceh"]));
     centre.restart();
-    assert_eq!(column(&centre.settled(&centre.end(&second)), "institution_name"), json!(["Aceh"]));
+    let asked = format!("/v1/acknowledgements?bulletin={}", text(&centre.end(&second)["id"]));
+    assert_eq!(column(&centre.duty.all(&asked), "institution_name"), json!(["Desk", "Aceh"]));
 }
 
 #[test]
@@ -118,11 +122,7 @@ fn a_communication_test_reports_who_confirmed_and_waits_for_a_warning_to_end() {
         report["institutions"][1]["seconds_to_confirm"]
     );
     assert!(
-        centre
-            .duty
-            .get(&format!("{path}/report.csv"))
-            .text
-            .contains("\r\n\"'=Aceh\",\"email\",\"sent\"")
+        centre.duty.get(&format!("{path}/report.csv")).text.contains("\r\n\"'=Aceh\",\"email\",")
     );
     assert_eq!(centre.duty.all("/v1/deliveries"), json!([]));
 

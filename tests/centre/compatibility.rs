@@ -6,12 +6,12 @@ use sqlx::{ConnectOptions, Connection};
 
 use crate::support::*;
 
-#[actix_web::test]
-async fn a_store_of_format_1_opens_whole() {
+/// Serves a sample, and signs its duty officer in.
+async fn open(sample: &'static str) -> (Process, Client, Client, tempfile::TempDir) {
     let folder = tempfile::tempdir().unwrap();
     let options = SqliteConnectOptions::new().filename(folder.path().join("smong.db"));
     let mut store = options.create_if_missing(true).connect().await.unwrap();
-    sqlx::raw_sql(include_str!("../samples/format-1.sql")).execute(&mut store).await.unwrap();
+    sqlx::raw_sql(sample).execute(&mut store).await.unwrap();
     store.close().await.unwrap();
     std::fs::write(folder.path().join("centre.key"), "01".repeat(32)).unwrap();
 
@@ -21,7 +21,15 @@ async fn a_store_of_format_1_opens_whole() {
     let session = stranger
         .post("/v1/sessions", &json!({ "name": "duty officer", "password": "sample password" }));
     let duty = stranger.holding(text(&session.expect(201)["token"]));
+    let log = folder.path().join("audit.jsonl");
+    std::fs::write(&log, duty.get("/v1/audit/log").text).unwrap();
+    run(&["audit", "verify", log.to_str().unwrap()]).unwrap();
+    (process, stranger, duty, folder)
+}
 
+#[actix_web::test]
+async fn a_store_of_format_1_opens_whole() {
+    let (_process, stranger, duty, _folder) = open(include_str!("../samples/format-1.sql")).await;
     let earthquake = format!("/v1/earthquakes/{}", text(&duty.all("/v1/earthquakes")[0]["id"]));
     let review = duty.get(&format!("{earthquake}/review")).expect(200);
     assert_eq!(column(&review["bulletins"], "label"), json!(["info", "1", "4", "retraction"]));
@@ -35,7 +43,46 @@ async fn a_store_of_format_1_opens_whole() {
     let link = text(&duty.all("/v1/outbox")[0]["link"]).replace("https://centre.example.test", "");
     stranger.send("POST", &link, "name=Operator").expect(200);
 
-    let log = folder.path().join("audit.jsonl");
-    std::fs::write(&log, duty.get("/v1/audit/log").text).unwrap();
-    run(&["audit", "verify", log.to_str().unwrap()]).unwrap();
+    let products = format!("/v1/bulletins/{}/products", text(&review["bulletins"][1]["id"]));
+    assert!(duty.get(&format!("{products}/cap.xml")).text.contains("<severity>Extreme</severity>"));
+    assert_eq!(
+        duty.get(&format!("{products}/sms.en.txt")).text,
+        review["bulletins"][1]["texts"]["en"]["sms"]
+    );
+}
+
+#[actix_web::test]
+async fn a_store_of_format_2_opens_whole() {
+    let (_process, stranger, duty, _folder) = open(include_str!("../samples/format-2.sql")).await;
+    let deliveries = duty.all("/v1/deliveries");
+    assert_eq!(
+        column(&deliveries, "reason"),
+        json!(["resend", "escalation", "routing", "routing"])
+    );
+    assert_eq!(column(&deliveries, "status"), json!(["sent", "failed", "sent", "sent"]));
+    assert_eq!(duty.all("/v1/acknowledgements")[0]["route"], "radio");
+    let test =
+        format!("/v1/communication-tests/{}", text(&duty.all("/v1/communication-tests")[0]["id"]));
+    assert_eq!(
+        column(&duty.get(&test).expect(200)["institutions"][0]["messages"], "channel"),
+        json!(["email", "sms"])
+    );
+    let entry = &duty.all("/v1/institutions")[0];
+    assert_eq!(
+        [&entry["routing"]["own_areas_only"], &entry["contacts"][1]["standby"]],
+        [true, true]
+    );
+    let letters = duty.all("/v1/outbox");
+    let way_out = letters
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|it| text(&it["link"]))
+        .find(|it| it.contains("/unsubscribe/"));
+    assert!(
+        stranger
+            .get(&way_out.unwrap().replace("https://centre.example.test", ""))
+            .text
+            .contains("<form")
+    );
 }

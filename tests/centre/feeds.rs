@@ -21,7 +21,7 @@ const OPEN: [&str; 9] = [
 fn warned() -> (Centre, Value) {
     let centre = Centre::start();
     let mut report = quake("a", 8.9);
-    report["remarks"] = json!(["434 km <b>&barat</b> Meulaboh"]);
+    report["remarks"] = json!(["434 km WEST of <b>&Meulaboh"]);
     let earthquake = centre.report(&report);
     let coast = json!({ "province": "NAD", "name": "Simeulue", "level": "warning", "eta": minutes_from_now(20) });
     centre
@@ -80,7 +80,11 @@ fn an_aftershock_does_not_hide_a_warning_and_a_retraction_takes_it_out() {
         "image/png"
     );
     assert!(
-        centre.stranger.get("/DataMKG/TEWS/autogempa.xml").text.contains("&lt;b&gt;&amp;barat")
+        centre
+            .stranger
+            .get("/DataMKG/TEWS/autogempa.xml")
+            .text
+            .contains("434 km Barat &lt;b&gt;&amp;Meulaboh")
     );
     let shapes = || {
         column(

@@ -122,6 +122,11 @@ fn sent_delivered_and_acknowledged_are_different_facts() {
     );
     assert_eq!(gateway.post(&receipt, &json!({})).expect(200), delivered);
     assert_eq!(statuses(&centre, "")[2], "waiting");
+    for (index, body) in [r#"{"failure": 404}"#, "failure=absent"].into_iter().enumerate() {
+        let receipt =
+            format!("/v1/deliveries/{}/receipt", text(&centre.settled(&bulletin)[index]["id"]));
+        assert_eq!(gateway.send("POST", &receipt, body).expect(201)["status"], "failed");
+    }
 }
 
 #[test]

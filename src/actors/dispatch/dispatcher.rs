@@ -45,7 +45,7 @@ pub struct Dispatcher {
 pub struct Backlog {
     /// Messages waiting or in flight.
     pub left: usize,
-    /// Some have yet to be tried for the first time.
+    /// Some are waiting for their turn.
     pub is_rushing: bool,
 }
 
@@ -149,7 +149,7 @@ impl Dispatcher {
         let left = self.lines.values().map(|line| line.queue.len()).sum();
         self.backlog.send_replace(Backlog {
             left,
-            is_rushing: self.lines.values().any(|it| it.queue.has_untried()),
+            is_rushing: self.lines.values().any(|it| it.queue.is_rushing()),
         });
         metrics::gauge!("smong_deliveries_pending").set(left as f64);
     }
@@ -157,10 +157,10 @@ impl Dispatcher {
     /// With the pause that the receiver asked for, if the message is to be tried again.
     fn landed(&mut self, channel: ChannelKind, contact: Uuid, retry: Option<Duration>) {
         let (Some(line), now) = (self.lines.get_mut(&channel), self.services.now()) else { return };
-        line.land(contact);
+        let has_hung = line.land(contact);
         let Some(pause) = retry else { return line.queue.settle(contact, now) };
         let pause = TimeDelta::from_std(pause).unwrap_or(TimeDelta::MAX);
-        if let Some((older, by)) = line.queue.retry_later(contact, now, pause) {
+        if let Some((older, by)) = line.queue.retry_later(contact, now, pause, has_hung) {
             self.journal.superseded(&older, by);
         }
     }
@@ -223,6 +223,11 @@ impl Handler<Enqueue> for Dispatcher {
         let now = self.services.now();
         for Planned { consignment, deliveries } in planned {
             self.issued += 1;
+            if let Some(warning) = consignment.live_warning() {
+                let tests =
+                    self.lines.values_mut().flat_map(|line| line.queue.drop_tests(warning, now));
+                tests.for_each(|test| self.journal.superseded(&test, warning));
+            }
             for delivery in deliveries {
                 let line = self.lines.entry(delivery.channel);
                 let line = line.or_insert_with_key(|kind| Line::of(self.services.channel(*kind)));

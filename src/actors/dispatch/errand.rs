@@ -3,7 +3,7 @@
 //! Each is prepared once all bulletins so far are queued and before any later one is. That is why
 //! none can put an older message behind a newer one.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use uuid::Uuid;
 
@@ -62,6 +62,8 @@ impl Addition {
         let router =
             Router::new(&bulletin, planner.reached(services, &bulletin, false).await?, policy);
         let (now, mut events) = (services.now(), Vec::new());
+        let known = services.views.deliveries(&Filter::bulletin(bulletin.id), Paging::ALL).await?;
+        let known: HashSet<Uuid> = known.rows.iter().map(|(_, delivery)| delivery.id).collect();
         for (institution, contact) in &self.to {
             let mut recipient = match contact {
                 Some(id) => router.recipient(
@@ -72,7 +74,7 @@ impl Addition {
                 None => router.recipient(institution, router.at_once(institution), self.occasion),
             };
             let first = recipient.deliveries.first().filter(|_| router.may_reach(institution));
-            if services.views.delivery(first.ok_or(CommandError::NoAddress)?.id).await?.is_none() {
+            if !known.contains(&first.ok_or(CommandError::NoAddress)?.id) {
                 // It counts only for an institution that did not have the bulletin before.
                 recipient.confirm_by =
                     recipient.confirm_by.map(|_| now + policy.timing.confirm_within_minutes.span());

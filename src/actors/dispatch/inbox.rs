@@ -9,6 +9,7 @@ use crate::channels::smpp::{Arrival, Incoming};
 use crate::domain::access::{Agent, AgentKind};
 use crate::domain::dispatch::{
     Acknowledgement, ChannelKind, Confirmation, Delivery, DeliveryStatus, DispatchEvent, Route,
+    is_confirmation, replied_to,
 };
 use crate::events::{Append, Origin, Priority, StoreError, Stream};
 use crate::intake::address::telephone;
@@ -17,6 +18,8 @@ use crate::projections::{Filter, Paging};
 /// A receipt can overtake the record of its own sending, by this many pauses at most.
 const LOOKS: u32 = 20;
 const PAUSE: Duration = Duration::from_millis(100);
+/// The receipt of a message that expired comes after that.
+const RECEIPT_GRACE: chrono::TimeDelta = chrono::TimeDelta::hours(1);
 /// How far back among an institution's messages a reply is matched.
 const MESSAGES_SEARCHED: u32 = 2000;
 
@@ -26,8 +29,8 @@ pub async fn take_in(centre: Centre, mut arrivals: mpsc::Receiver<Arrival>) {
         actix::spawn(async move {
             let outcome = match incoming {
                 Incoming::Reply { from, text } => centre.take_reply(&from, &text).await.map(drop),
-                Incoming::Receipt { references, failure } => {
-                    centre.take_receipt(&references, failure).await
+                Incoming::Receipt { reference, failure } => {
+                    centre.take_receipt(&reference, failure).await
                 }
             };
             done.send(outcome.is_ok()).ok();
@@ -79,17 +82,13 @@ impl Centre {
         Ok(is_first)
     }
 
-    /// Confirms the last message that went to that phone, for each institution that lists it. Any
-    /// text but the agreed words is passed over, since phones also answer by themselves.
+    /// Confirms a message that went to that phone, for each institution that lists it.
     pub async fn take_reply(
         &self,
         from: &str,
         text: &str,
     ) -> Result<Vec<Confirmation>, CommandError> {
-        let word =
-            text.split(|c: char| !c.is_alphanumeric()).find(|it| !it.is_empty()).unwrap_or("");
-        let mut agreed = self.profile.words.values().flat_map(|words| &words.messages.replies);
-        if text.contains('?') || !agreed.any(|it| it.to_lowercase() == word.to_lowercase()) {
+        if !is_confirmation(text, self.profile.words.values().flat_map(|it| &it.messages.replies)) {
             return Ok(Vec::new());
         }
         // An SMS centre gives a number in either form, and without a plus.
@@ -112,14 +111,11 @@ impl Centre {
                     .views
                     .deliveries(&filter, Paging { cursor: None, limit: MESSAGES_SEARCHED })
                     .await?;
-                let is_out = |it: &Delivery| {
-                    let has_gone =
-                        matches!(it.status, DeliveryStatus::Sent | DeliveryStatus::Delivered);
-                    it.contact == phone.id && has_gone && !it.is_kept_here()
+                let sent = recent.oldest_first().into_iter().filter(|it| it.contact == phone.id);
+                let Some(Delivery { id, bulletin, institution, .. }) = replied_to(sent, self.now())
+                else {
+                    continue;
                 };
-                let last =
-                    recent.oldest_first().into_iter().filter(is_out).max_by_key(|it| it.sent_at);
-                let Some(Delivery { id, bulletin, institution, .. }) = last else { continue };
                 let name = phone.name.clone().unwrap_or("Holder of a registered phone".into());
                 let agent = Agent { kind: AgentKind::Person, account: None, name: name.clone() };
                 let by = Acknowledgement {
@@ -137,20 +133,24 @@ impl Centre {
 
     async fn take_receipt(
         &self,
-        references: &[String],
+        reference: &str,
         failure: Option<String>,
     ) -> Result<(), CommandError> {
-        // Each spelling has its full wait, so that an unlikely one cannot match an older message.
-        for reference in references {
-            for _ in 0..LOOKS {
-                if let Some(delivery) = self.views.delivery_known_as(reference).await? {
-                    self.record_receipt(&delivery, failure, Agent::system("SMS centre")).await?;
-                    return Ok(());
-                }
-                tokio::time::sleep(PAUSE).await;
+        for _ in 0..LOOKS {
+            // An SMS centre uses its ids again, so an old message is not the one.
+            let is_open = |it: &Delivery| {
+                it.status == DeliveryStatus::Sent && self.now() < it.expires_at + RECEIPT_GRACE
+            };
+            if let Some(delivery) = self.views.delivery_known_as(reference).await?.filter(is_open) {
+                self.record_receipt(&delivery, failure, Agent::system("SMS centre")).await?;
+                return Ok(());
             }
+            tokio::time::sleep(PAUSE).await;
         }
-        tracing::warn!("a receipt names no message of this centre");
+        tracing::warn!(
+            reference,
+            "a receipt names no open message; if all do so, see decimal_receipts under [smpp]"
+        );
         Ok(())
     }
 

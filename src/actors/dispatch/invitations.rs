@@ -70,6 +70,16 @@ impl Centre {
             },
         );
         let (id, address) = (subscriber.id, subscriber.address.clone());
-        Message { id, contact: id, address, subject, text, link, ..Message::blank(self.now()) }
+        // Nothing waits behind it, so it is not hurried as a first attempt is.
+        Message {
+            id,
+            contact: id,
+            address,
+            subject,
+            text,
+            link,
+            attempts: 1,
+            ..Message::blank(self.now())
+        }
     }
 }

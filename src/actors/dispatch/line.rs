@@ -15,6 +15,7 @@ use crate::domain::dispatch::{Job, Queue};
 const GRACE: Duration = Duration::from_secs(3);
 /// On a channel with an overflow, a stalled attempt this old stops counting against its capacity.
 pub const SLOW: Duration = Duration::from_millis(6);
+const HUNG: Duration = Duration::from_millis(1500);
 
 pub struct Line {
     pub queue: Queue,
@@ -24,12 +25,13 @@ pub struct Line {
     flights: HashMap<Uuid, Flight>,
     /// Those of the flights that count against the capacity, by contact and start.
     counted: Vec<(Uuid, Instant, Stall)>,
-    retries: usize,
+    /// How many of the flights are to receivers that have hung before.
+    hung: usize,
 }
 
 struct Flight {
     started: Instant,
-    is_retry: bool,
+    has_hung: bool,
     give_way: Option<oneshot::Sender<()>>,
 }
 
@@ -42,14 +44,14 @@ pub struct Signals {
 
 impl Line {
     pub fn of(channel: &dyn Channel) -> Self {
-        let (queue, flights, counted, retries) = Default::default();
+        let (queue, flights, counted, hung) = Default::default();
         Self {
             capacity: channel.capacity(),
             overflow: channel.overflow(),
             queue,
             flights,
             counted,
-            retries,
+            hung,
         }
     }
 
@@ -64,19 +66,22 @@ impl Line {
         if self.counted.len() >= self.capacity || self.flights.len() >= most {
             return None;
         }
-        // Receivers that have failed before, and may hang again, never take all the room.
-        let job = self.queue.start_next(now, self.retries < (most * 3 / 4).max(1))?;
-        let ((give_way, asked), is_retry) = (oneshot::channel(), job.attempts > 0);
-        self.retries += usize::from(is_retry);
+        // Receivers that have hung before never take all the room.
+        let job = self.queue.start_next(now, self.hung < (most * 3 / 4).max(1))?;
+        let ((give_way, asked), has_hung) = (oneshot::channel(), job.has_hung);
+        self.hung += usize::from(has_hung);
         let stall = Stall::default();
         self.counted.push((job.contact, started, stall.clone()));
-        self.flights.insert(job.contact, Flight { started, is_retry, give_way: Some(give_way) });
+        self.flights.insert(job.contact, Flight { started, has_hung, give_way: Some(give_way) });
         Some((job, Signals { give_way: asked, stall }))
     }
 
-    pub fn land(&mut self, contact: Uuid) {
+    /// Gives whether the attempt took so long that it counts as having hung.
+    pub fn land(&mut self, contact: Uuid) -> bool {
         self.counted.retain(|(other, ..)| *other != contact);
-        self.retries -= usize::from(self.flights.remove(&contact).is_some_and(|it| it.is_retry));
+        let Some(flight) = self.flights.remove(&contact) else { return false };
+        self.hung -= usize::from(flight.has_hung);
+        flight.started.elapsed() > HUNG
     }
 
     /// Whether time alone may make room.

@@ -8,6 +8,7 @@ mod escalation;
 pub mod inbox;
 pub mod invitations;
 mod journal;
+mod letter;
 mod line;
 mod planner;
 

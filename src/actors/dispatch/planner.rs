@@ -37,6 +37,8 @@ pub struct Planned {
 pub struct Draft {
     append: Append,
     planned: Planned,
+    /// The earthquake, and those to whom this goes. An institution counts even with no address.
+    reaches: (Option<Uuid>, Vec<Uuid>),
     /// An append of it failed, and may have reached the log all the same.
     is_in_doubt: bool,
 }
@@ -65,8 +67,17 @@ impl Draft {
         };
         let planned =
             Planned { consignment, deliveries: events.iter().flat_map(planned_by).collect() };
+        let recipients = events.iter().filter_map(DispatchEvent::recipients).flat_map(|it| it.1);
+        let contacts = planned.deliveries.iter().map(|it| it.contact);
+        let reaches =
+            (origin.earthquake, recipients.map(|it| it.institution).chain(contacts).collect());
         let events = events.into_iter().map(|event| origin.wrap(event)).collect();
-        Self { append: Append { stream, expected_revision, events }, planned, is_in_doubt: false }
+        Self {
+            append: Append { stream, expected_revision, events },
+            planned,
+            reaches,
+            is_in_doubt: false,
+        }
     }
 }
 
@@ -132,15 +143,15 @@ impl Planner {
                 return Err(error);
             }
         };
-        let planned = self.draft.take().filter(|_| is_ours).map(|draft| draft.planned);
-        for delivery in planned.iter().flat_map(|it| &it.deliveries) {
-            if let Some((_, reached)) =
-                self.reached.iter_mut().find(|it| it.0 == delivery.earthquake)
-            {
-                reached.extend([delivery.institution, delivery.contact]);
-            }
+        let Some(Draft { planned, reaches: (earthquake, ids), .. }) =
+            self.draft.take().filter(|_| is_ours)
+        else {
+            return Ok(Some(Vec::new()));
+        };
+        if let Some((_, reached)) = self.reached.iter_mut().find(|it| Some(it.0) == earthquake) {
+            reached.extend(ids);
         }
-        Ok(Some(planned.into_iter().collect()))
+        Ok(Some(vec![planned]))
     }
 
     /// Those to whom the earthquake's bulletins have gone so far.
@@ -160,9 +171,14 @@ impl Planner {
             Some((_, reached)) => reached,
             None if is_new && bulletin.sequence == 1 => Reached::new(),
             None => {
-                let deliveries =
-                    services.views.deliveries(&Filter::earthquake(earthquake), Paging::ALL).await?;
-                deliveries.rows.iter().flat_map(|(_, it)| [it.institution, it.contact]).collect()
+                let (views, filter) = (&services.views, Filter::earthquake(earthquake));
+                let asked = views.confirmations(&filter, Paging::ALL, Some).await?.rows;
+                let sent = views.deliveries(&filter, Paging::ALL).await?.rows;
+                asked
+                    .iter()
+                    .map(|it| it.1.institution)
+                    .chain(sent.iter().map(|it| it.1.contact))
+                    .collect()
             }
         };
         self.reached.push_front((earthquake, reached));

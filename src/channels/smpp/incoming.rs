@@ -13,8 +13,7 @@ const RECEIPT: u8 = 0b0000_0100;
 #[derive(Debug, PartialEq)]
 pub enum Incoming {
     Receipt {
-        /// The ids that the message may have been given, the likeliest first.
-        references: Vec<String>,
+        reference: String,
         /// Why it will never arrive. Absent where it has.
         failure: Option<String>,
     },
@@ -30,7 +29,8 @@ pub fn reference(id: &str) -> String {
 }
 
 impl Incoming {
-    pub fn of(pdu: &DeliverSm) -> Option<Self> {
+    /// `is_decimal`: a receipt's text gives in decimal the id that was answered in hexadecimal.
+    pub fn of(pdu: &DeliverSm, is_decimal: bool) -> Option<Self> {
         let (mut bytes, mut id, mut state): (&[u8], _, _) = (pdu.short_message(), None, None);
         for value in pdu.tlvs().iter().filter_map(|tlv| tlv.value()) {
             match value {
@@ -47,13 +47,18 @@ impl Incoming {
         };
         match u8::from(pdu.esm_class) & MESSAGE_TYPE {
             0 => Some(Self::Reply { from: pdu.source_addr.as_str().into(), text }),
-            RECEIPT => receipt(&String::from_utf8_lossy(bytes), id, state),
+            RECEIPT => receipt(&String::from_utf8_lossy(bytes), id, state, is_decimal),
             _ => None,
         }
     }
 }
 
-fn receipt(text: &str, id: Option<&str>, state: Option<MessageState>) -> Option<Incoming> {
+fn receipt(
+    text: &str,
+    id: Option<&str>,
+    state: Option<MessageState>,
+    is_decimal: bool,
+) -> Option<Incoming> {
     let text = text.to_lowercase();
     let field = |name| text.split_whitespace().find_map(|word| word.strip_prefix(name));
     let failure = match (state, field("stat:")) {
@@ -64,12 +69,12 @@ fn receipt(text: &str, id: Option<&str>, state: Option<MessageState>) -> Option<
         (Some(MessageState::Undeliverable), _) | (None, Some("undeliv")) => Some("undeliverable"),
         _ => return None,
     };
-    let mut references = vec![reference(id.or(field("id:"))?)];
-    // Many give in decimal here what they gave in hexadecimal before.
-    let decimal = references[0].parse::<u64>().ok().filter(|_| id.is_none());
-    references.extend(decimal.map(|number| format!("{number:x}")));
+    let in_hexadecimal =
+        |id: &str| id.parse::<u128>().ok().filter(|_| is_decimal).map(|it| format!("{it:x}"));
+    let in_text = field("id:").map(|id| in_hexadecimal(id).unwrap_or(id.into()));
+    let reference = reference(id.or(in_text.as_deref())?);
     let failure = failure.map(|state| format!("the SMS centre reports it {state}"));
-    Some(Incoming::Receipt { references, failure })
+    Some(Incoming::Receipt { reference, failure })
 }
 
 #[cfg(test)]
@@ -83,10 +88,11 @@ mod tests {
                 &format!("id:0000000255 sub:001 stat:{state} err:000 text:stat:DELIVRD"),
                 None,
                 None,
+                true,
             )
         };
-        let references = vec!["255".into(), "ff".into()];
-        assert_eq!(read("DELIVRD"), Some(Incoming::Receipt { references, failure: None }));
+        let reference = "ff".into();
+        assert_eq!(read("DELIVRD"), Some(Incoming::Receipt { reference, failure: None }));
         assert!(matches!(read("UNDELIV"), Some(Incoming::Receipt { failure: Some(_), .. })));
         assert_eq!(read("ENROUTE").or(read("ACCEPTD")), None);
     }

@@ -1,5 +1,6 @@
 //! SMS over SMPP 3.4, on one transceiver session that is kept bound.
 
+mod frame;
 mod incoming;
 mod session;
 
@@ -45,6 +46,9 @@ pub struct SmppSettings {
     /// Unlimited if absent.
     pub per_second: Option<NonZeroU16>,
     pub keep_alive_seconds: Option<NonZeroU16>,
+    /// For an SMS centre that answers with an id in hexadecimal, and gives it in decimal in a receipt.
+    #[serde(default)]
+    pub decimal_receipts: bool,
 }
 
 /// What has come in, and where to say whether it is now on record.
@@ -103,6 +107,7 @@ impl Smpp {
             keep_alive: Duration::from_secs(
                 settings.keep_alive_seconds.map_or(30, |it| it.get().into()),
             ),
+            decimal_receipts: settings.decimal_receipts,
             arrivals,
         };
         let (submissions, queue) = mpsc::channel(window);

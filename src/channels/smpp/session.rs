@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use bytes::{Buf, BytesMut};
+use bytes::BytesMut;
 use futures_util::StreamExt;
 use futures_util::future::BoxFuture;
 use futures_util::stream::FuturesUnordered;
@@ -13,9 +13,10 @@ use rusmpp::{Command, CommandId, CommandStatus, Pdu};
 use tokio::io::AsyncWriteExt;
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::{Instant, sleep_until, timeout};
-use tokio_util::codec::{Decoder, Encoder, FramedRead, LengthDelimitedCodec};
+use tokio_util::codec::{Encoder, FramedRead, LengthDelimitedCodec};
 
-use super::{Arrival, Incoming};
+use super::Arrival;
+use super::frame::{Fault, Frame, name_of};
 use crate::channels::Failure;
 use crate::channels::socket::{Endpoint, Socket};
 
@@ -24,14 +25,12 @@ const LONGEST_ANSWER: Duration = Duration::from_secs(10);
 const LONGEST_REBIND_PAUSE: Duration = Duration::from_secs(8);
 /// After the SMS centre has asked us to slow down.
 const THROTTLE_PAUSE: Duration = Duration::from_secs(1);
-const HEADER_BYTES: usize = 16;
 /// Receipts and replies that may wait to be recorded. The SMS centre sends any more again.
 const MOST_ARRIVALS: usize = 1000;
 
 /// Answered with the id that the SMS centre gives the message.
 type Answer = oneshot::Sender<Result<Option<String>, Failure>>;
 pub type Submission = (SubmitSm, Answer);
-type Fault = Box<dyn std::error::Error + Send + Sync>;
 
 pub struct Link {
     pub centre: Endpoint,
@@ -39,6 +38,7 @@ pub struct Link {
     pub window: usize,
     pub spacing: Duration,
     pub keep_alive: Duration,
+    pub decimal_receipts: bool,
     pub arrivals: mpsc::Sender<Arrival>,
 }
 
@@ -54,19 +54,11 @@ struct Session<'a> {
     not_before: Instant,
 }
 
-/// The header is read apart, since a refusal comes without the body that the codec expects.
-struct Frame {
-    id: CommandId,
-    status: CommandStatus,
-    sequence: u32,
-    bytes: BytesMut,
-}
-
 impl Link {
     pub async fn keep_bound(self, mut queue: mpsc::Receiver<Submission>) {
-        let mut pause = Duration::from_secs(1);
+        let (mut bound, mut pause) = (Session::bind(&self).await, Duration::from_secs(1));
         loop {
-            let fault = match Session::bind(&self).await {
+            let fault = match bound {
                 Err(fault) => fault,
                 Ok(mut session) => {
                     tracing::info!("bound to the SMS centre");
@@ -78,6 +70,7 @@ impl Link {
             };
             tracing::warn!(%fault, "not bound to the SMS centre");
             metrics::gauge!("smong_smpp_bound").set(0);
+            // No message waits for the next bind, since another gateway may be able to take it.
             let refuse = async {
                 while let Some((_, answer)) = queue.recv().await {
                     answer
@@ -87,9 +80,11 @@ impl Link {
                         .ok();
                 }
             };
-            if timeout(pause, refuse).await.is_ok() {
-                return;
-            }
+            let bind_again = async {
+                tokio::time::sleep(pause).await;
+                Session::bind(&self).await
+            };
+            bound = tokio::select! { bound = bind_again => bound, () = refuse => return };
             pause = LONGEST_REBIND_PAUSE.min(pause * 2);
         }
     }
@@ -176,7 +171,7 @@ impl<'a> Session<'a> {
             CommandId::DeliverSm => {
                 let (arrivals, has_room) =
                     (self.link.arrivals.clone(), self.recording.len() < MOST_ARRIVALS);
-                let incoming = frame.incoming();
+                let incoming = frame.incoming(self.link.decimal_receipts);
                 self.recording.push(Box::pin(async move {
                     let (done, is_recorded) = oneshot::channel();
                     let is_dealt_with = match incoming {
@@ -228,53 +223,4 @@ impl<'a> Session<'a> {
         });
         Ok(written.await.map_err(|_| "it stopped reading")??)
     }
-}
-
-impl Frame {
-    fn of(read: Option<std::io::Result<BytesMut>>) -> Result<Self, Fault> {
-        let bytes = read.ok_or("it hung up")??;
-        let mut header = bytes.get(4..HEADER_BYTES).ok_or("it does not speak SMPP")?;
-        let [id, status, sequence] = [(); 3].map(|()| header.get_u32());
-        Ok(Self { id: id.into(), status: status.into(), sequence, bytes })
-    }
-
-    fn outcome(&self) -> Result<Option<String>, Failure> {
-        use CommandStatus::*;
-        if (self.id, self.status) == (CommandId::SubmitSmResp, EsmeRok) {
-            let id =
-                self.bytes[HEADER_BYTES..].split(|it| *it == 0).next().filter(|id| !id.is_empty());
-            return Ok(id.map(|id| super::incoming::reference(&String::from_utf8_lossy(id))));
-        }
-        // Only what is wrong with this number or this text is for good.
-        let permanent = matches!(
-            self.status,
-            EsmeRinvdstadr
-                | EsmeRinvdstton
-                | EsmeRinvdstnpi
-                | EsmeRinvmsglen
-                | EsmeRxPAppn
-                | EsmeRxRAppn
-        );
-        Err(Failure {
-            permanent,
-            ..Failure::passing(format!("the SMS centre answered {}", name_of(self.status)))
-        })
-    }
-
-    /// Absent for one that cannot be read, or says nothing final.
-    fn incoming(mut self) -> Option<Incoming> {
-        let command = CommandCodec::new().without_max_length().decode(&mut self.bytes);
-        let command = command
-            .inspect_err(|error| tracing::warn!(%error, "a deliver_sm cannot be read"))
-            .ok()??;
-        match command.pdu()? {
-            Pdu::DeliverSm(delivered) => Incoming::of(delivered),
-            _ => None,
-        }
-    }
-}
-
-/// As the specification spells it, such as `ESME_RTHROTTLED`.
-fn name_of(status: CommandStatus) -> String {
-    format!("{status:?}").to_uppercase().replacen("ESME", "ESME_", 1)
 }

@@ -133,7 +133,7 @@ pub struct Recipient {
     pub language: String,
     /// Absent where it need not confirm this bulletin.
     pub confirm_by: Option<Timestamp>,
-    /// The worst of its coasts, and the first arrival at any. Absent where none is named.
+    /// The worst of its coasts under any warning, and the first arrival at any. Absent where none is named.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub level: Option<Level>,
     #[serde(default, skip_serializing_if = "Option::is_none")]

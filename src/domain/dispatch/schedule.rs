@@ -14,7 +14,13 @@ const LATEST: TimeDelta = TimeDelta::minutes(30);
 pub struct TestSchedule {
     every: Days,
     /// In the profile's time zone.
+    #[serde(deserialize_with = "time_of_day")]
     at: NaiveTime,
+}
+
+fn time_of_day<'de, D: serde::Deserializer<'de>>(text: D) -> Result<NaiveTime, D::Error> {
+    let time = String::deserialize(text)?.replace('.', ":").parse();
+    time.map_err(|_| serde::de::Error::custom("must be a time like \"09:00\""))
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]

@@ -165,7 +165,7 @@ impl Earthquake {
             label: kind.label(None),
             serial: Serial { number, year, text: String::new() },
             heading: Heading {
-                indicator: series.next_indicator(self.id, now),
+                indicator: series.next_indicator(self.id, kind, now),
                 text: String::new(),
             },
             issued_at: now,

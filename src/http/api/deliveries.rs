@@ -3,6 +3,7 @@
 use actix_web::web::{Data, Path};
 use actix_web::{HttpRequest, HttpResponse, get, post};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_actix_web::service_config::ServiceConfig;
 use uuid::Uuid;
@@ -17,6 +18,7 @@ use crate::http::caller::{Caller, READ_OUTBOX};
 use crate::http::paging::{List, PageQuery, paging};
 use crate::http::problem::{Problem, Reply};
 use crate::http::submission::{Submission, created, query};
+use crate::intake::syntax;
 use crate::projections::{Filter, history};
 
 pub fn routes(config: &mut ServiceConfig) {
@@ -83,7 +85,9 @@ async fn list_attempts(id: Path<Uuid>, caller: Caller, centre: Data<Centre>) -> 
 #[derive(Default, Deserialize, ToSchema)]
 struct ReceiptForm {
     /// Why it will never arrive. Absent where it has.
-    failure: Option<String>,
+    #[serde(default)]
+    #[schema(value_type = Option<String>)]
+    failure: Value,
 }
 
 /// A gateway, or the institution's own receiver, reports that a message has arrived. This is not
@@ -105,7 +109,12 @@ async fn post_receipt(id: Path<Uuid>, submission: Submission, centre: Data<Centr
     }
     let delivery = delivery.ok_or_else(|| Problem::no_such("delivery"))?;
     // A gateway may send a body of its own devising.
-    let ReceiptForm { failure } = submission.json().unwrap_or_default();
+    let form = submission.json().or_else(|_| syntax::query::<ReceiptForm>(&submission.body));
+    let failure = match form.unwrap_or_default().failure {
+        Value::Null | Value::Bool(false) => None,
+        Value::String(reason) => Some(reason).filter(|it| !it.is_empty()),
+        code => Some(code.to_string()),
+    };
     let address = centre.register.addressee(delivery.contact).await?.unwrap_or_default().address;
     let failure = failure.map(|reason| Failure::permanent(reason).reason_without(&address));
     let is_first = centre.record_receipt(&delivery, failure, caller.account.agent()).await?;

@@ -19,7 +19,7 @@ pub async fn form(centre: Data<Centre>, site: Data<Site>) -> PageReply {
     site.subscriptions.as_ref().ok_or_else(|| Problem::no_such("page"))?;
     let policy = &centre.profile.policy;
     let facts =
-        json!({ "languages": policy.languages, "provinces": policy.places.province_names() });
+        json!({ "languages": policy.languages, "provinces": policy.places.full_province_names() });
     page(StatusCode::OK, "subscribe.html", &facts)
 }
 

@@ -1,4 +1,4 @@
-//! The headings and the words of a list of recipients, in English and in Indonesian.
+//! The headings, the words and the cells of a list of recipients, in English and in Indonesian.
 
 use crate::domain::area::name_key;
 use crate::domain::assessment::Level;
@@ -82,6 +82,8 @@ pub const LEVELS: Meanings<Level> = &[
     (Level::NoThreat, &["no_threat"]),
 ];
 
+pub const NATIONAL: Meanings<()> = &[((), &["national", "nasional", "pusat"])];
+
 pub const LANGUAGES: Meanings<&str> =
     &[("id", &["indonesia", "indonesian", "bahasa indonesia"]), ("en", &["english", "inggris"])];
 
@@ -92,4 +94,35 @@ pub fn meaning<T: Copy>(meanings: Meanings<T>, text: &str) -> Result<T, String> 
         let known: Vec<&str> = meanings.iter().map(|(_, words)| words[0]).collect();
         format!("{text:?} is not one of {}", known.join(", "))
     })
+}
+
+pub fn is_nothing(text: &str) -> bool {
+    ["", "-", "–", "n/a", "none", "tidak ada"].contains(&text.trim().to_lowercase().as_str())
+}
+
+/// Without the names that stand beside them, as in `Desk <desk@example.test>` or `0812… (Desk)`.
+pub fn addresses_in(cell: &str, channel: ChannelKind) -> Vec<&str> {
+    let parts: Vec<&str> = match channel {
+        _ if is_nothing(cell) => Vec::new(),
+        ChannelKind::Webhook => cell.split_whitespace().collect(),
+        ChannelKind::Email | ChannelKind::Telegram => {
+            let entries = cell.split(['\n', ';', ',']);
+            let bare = entries
+                .map(|it| it.split_once('<').map_or(it, |(_, it)| it.trim_end_matches(['>', ' '])));
+            bare.flat_map(str::split_whitespace).collect()
+        }
+        _ => {
+            let is_name =
+                |it: &str| it.trim_end().ends_with(')') && it.starts_with(char::is_alphabetic);
+            let entries = cell.split(['\n', ';', '/']).flat_map(|it| it.split(", "));
+            entries
+                .map(|it| it.rsplit_once('(').filter(|it| is_name(it.1)).map_or(it, |it| it.0))
+                .collect()
+        }
+    };
+    parts
+        .into_iter()
+        .map(|it| it.trim().trim_start_matches('\''))
+        .filter(|it| !is_nothing(it))
+        .collect()
 }

@@ -5,7 +5,7 @@ mod columns;
 #[cfg(test)]
 mod tests;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -26,6 +26,7 @@ pub struct Import {
     /// In the order of the file. Of no use unless there is no fault.
     pub institutions: Vec<Institution>,
     pub ignored_columns: Vec<String>,
+    pub districts_without_coast: BTreeSet<String>,
     pub faults: Vec<LineFault>,
 }
 
@@ -50,6 +51,9 @@ struct Entry {
     from_level: Option<Level>,
     information: Option<bool>,
     areas: Vec<Area>,
+    is_national: bool,
+    /// Sound or not.
+    has_address: bool,
     contacts: Vec<ContactForm>,
 }
 
@@ -58,7 +62,8 @@ struct Entry {
 struct Layout {
     addresses: Vec<(ChannelKind, Column)>,
     contact: Column,
-    has_areas: bool,
+    /// The channels whose addresses the file replaces.
+    replaced: Vec<ChannelKind>,
     has_standby: bool,
     ignored: Vec<String>,
 }
@@ -98,29 +103,45 @@ pub fn read(
     let mut institutions = Vec::new();
     for entry in entries {
         let (line, known) = (entry.line, known.get(&entry.name.to_lowercase()).copied());
+        if known.is_none() && entry.kind.is_none() && !entry.has_address {
+            let reason = format!(
+                "{:?} has no address and no kind; delete the row if it is a footer",
+                entry.name
+            );
+            reader.noting::<()>(line, Err(Invalid::new(INSTITUTION[0], reason)));
+        }
         let checked = entry
             .onto(known, &layout, policy)
             .check(known.map_or_else(Uuid::new_v4, |it| it.id), policy);
         institutions.extend(reader.noting(line, checked));
     }
-    Ok(Import { institutions, ignored_columns: layout.ignored, faults: reader.faults })
+    let inland = institutions.iter().flat_map(|it| policy.places.without_coast(&it.areas));
+    Ok(Import {
+        districts_without_coast: inland.map(String::from).collect(),
+        institutions,
+        ignored_columns: layout.ignored,
+        faults: reader.faults,
+    })
 }
 
-/// Without the mark that keeps it from being a formula. A dash stands for nothing.
+/// Without the mark that keeps it from being a formula.
 fn cell<'a>(row: &'a Row, column: Column) -> Option<&'a str> {
     let text = row.text(column)?;
     let unguarded = text.strip_prefix('\'').filter(|it| it.starts_with(['=', '+', '-', '@', '\'']));
-    Some(unguarded.unwrap_or(text)).filter(|text| !matches!(*text, "-" | "–"))
+    Some(unguarded.unwrap_or(text)).filter(|text| !is_nothing(text))
 }
 
 impl Layout {
     fn of(row: &Row) -> Self {
         let mut addresses = ADDRESSES.to_vec();
         addresses.retain(|(_, column)| row.has(column) || row.texts(column).next().is_some());
-        // A list with one column of telephones means them to be sent to.
+        let mut replaced: Vec<_> = addresses.iter().map(|(channel, _)| *channel).collect();
+        // A list with one column of telephones means them to be sent to. That is a guess, so it
+        // erases nothing.
         if addresses.iter().all(|(channel, _)| *channel != ChannelKind::Sms) {
             let telephones = addresses.iter_mut().filter(|it| it.0 == ChannelKind::Phone);
             telephones.for_each(|it| it.0 = ChannelKind::Sms);
+            replaced.retain(|channel| *channel != ChannelKind::Phone);
         }
         let is_name_free = row.index(NAME) != row.index(INSTITUTION);
         let contact = if !row.has(CONTACT) && is_name_free { NAME } else { CONTACT };
@@ -139,14 +160,23 @@ impl Layout {
             contact,
         ];
         let used: Vec<Column> = addresses.iter().map(|it| it.1).chain(settings).collect();
-        let (has_areas, has_standby) = (row.has(PROVINCE), row.has(STANDBY));
-        Self { ignored: row.headings_besides(&used), addresses, contact, has_areas, has_standby }
+        let has_standby = row.has(STANDBY);
+        Self { ignored: row.headings_besides(&used), addresses, contact, replaced, has_standby }
     }
 }
 
 impl Reader<'_> {
     fn noting<T>(&mut self, line: usize, outcome: Result<T, Invalid>) -> Option<T> {
-        let fault = |Invalid { field, reason, .. }| LineFault { line, column: field, reason };
+        let fault = |Invalid { field, reason, .. }| {
+            let hint = match &*field {
+                "institution" | "province" if reason.contains("blank") => {
+                    "; merged cells are saved blank, so repeat it on each row"
+                }
+                "province" => ", or \"national\"; give each province a row",
+                _ => "",
+            };
+            LineFault { line, column: field, reason: reason + hint }
+        };
         outcome.map_err(|invalid| self.faults.push(fault(invalid))).ok()
     }
 
@@ -184,7 +214,9 @@ impl Reader<'_> {
             check_language(Some(code.into()), policy).map_err(|fault| fault.reason)
         });
         let (province, district) = (cell(row, PROVINCE), cell(row, DISTRICT).map(String::from));
-        if province.is_some() || district.is_some() {
+        if province.is_some_and(|it| meaning(NATIONAL, it).is_ok()) {
+            entry.is_national = true;
+        } else if province.is_some() || district.is_some() {
             let area =
                 check_area(&Area { province: province.unwrap_or("").into(), district }, policy);
             let area = self.noting(row.line, area).filter(|area| !entry.areas.contains(area));
@@ -196,24 +228,15 @@ impl Reader<'_> {
         let mut standby = None;
         self.set(row, STANDBY, &mut standby, |text| meaning(FLAGS, text));
         for &(channel, column) in &layout.addresses {
-            let separators: &[char] = match channel {
-                ChannelKind::Wrs => {
-                    let mut is_wanted = None;
-                    self.set(row, column, &mut is_wanted, |text| meaning(FLAGS, text));
-                    if is_wanted != Some(true) {
-                        continue;
-                    }
-                    &[]
-                }
-                ChannelKind::Webhook => &['\n', ' '],
-                ChannelKind::Email | ChannelKind::Telegram => &['\n', ' ', ';', ','],
-                _ => &['\n', ';', '/'],
-            };
-            let texts = row.texts(column).flat_map(|text| text.split(separators));
-            let texts = texts
-                .flat_map(|text| text.split(", "))
-                .map(|text| text.trim().trim_start_matches('\''));
-            for text in texts.filter(|text| !matches!(*text, "" | "-" | "–")) {
+            let mut has_receiver = None;
+            if channel == ChannelKind::Wrs {
+                self.set(row, column, &mut has_receiver, |text| meaning(FLAGS, text));
+            }
+            let texts = row
+                .texts(column)
+                .filter(|_| channel != ChannelKind::Wrs || has_receiver == Some(true));
+            for text in texts.flat_map(|text| addresses_in(text, channel)) {
+                entry.has_address = true;
                 let form = ContactForm {
                     name: cell(row, layout.contact).map(String::from),
                     standby: standby.unwrap_or(false),
@@ -252,13 +275,16 @@ impl Entry {
                 contact.standby |= old.standby && !layout.has_standby;
             }
         }
-        let is_kept =
-            |it: &ContactForm| layout.addresses.iter().all(|(channel, _)| *channel != it.channel);
+        let is_kept = |it: &ContactForm| !layout.replaced.contains(&it.channel);
         self.contacts.extend(before.contacts.into_iter().filter(is_kept));
         let mut form = InstitutionForm {
             name: self.name,
             kind: self.kind.unwrap_or(before.kind),
-            areas: if layout.has_areas { self.areas } else { before.areas },
+            areas: if self.is_national || !self.areas.is_empty() {
+                self.areas
+            } else {
+                before.areas
+            },
             language: self.language.or(before.language),
             exercises: self.exercises.unwrap_or(before.exercises),
             must_confirm: self.must_confirm.or(before.must_confirm),

@@ -31,8 +31,8 @@ fn a_spreadsheets_file_reads_like_a_clean_one() {
         ]
     );
     let saved = "DAFTAR PENERIMA;;;\r\n\r\nNo;Instansi;Jenis;Provinsi;Kab/Kota;Nama;Cadangan;E-mail;No. HP\r\n\
-        1;Pusdalops Simeulué;BPBD;Aceh;Simeulue;Desk;Tidak; desk@example.test ;81200000001\r\n\
-        2;PUSDALOPS SIMEULUÉ;bpbd;Aceh;Simeulue;Head;YA;-;\"0812-0000-0002\r\n62 812 0000 0003\"\r\n\
+        1;Pusdalops Simeulué;BPBD;Aceh;Simeulue;Desk;Tidak; Desk <desk@example.test> ;81200000001 (Desk)\r\n\
+        2;PUSDALOPS SIMEULUÉ;bpbd;Aceh;Simeulue;Head;YA;n/a;\"0812-0000-0002\r\n62 812 0000 0003\"\r\n\
         ;;;;;;;;\r\n3;'=Radio;Radio;;;;;radio@example.test;\r\n";
     let utf_16: Vec<u8> = format!("\u{feff}{}", saved.replace(';', "\t"))
         .encode_utf16()
@@ -47,7 +47,7 @@ fn a_spreadsheets_file_reads_like_a_clean_one() {
 
 #[test]
 fn every_fault_is_reported_on_its_line() {
-    let text = "Title\nname;kind;province;email;phone;webhook\nA;navy;Atjeh;a@;6,28E+12;\n\nB;media;;;;http://10.0.0.1/\nB;hotel;;;;\n;media;;;;";
+    let text = "Title\nname;kind;province;email;phone;webhook\nA;navy;Atjeh;a@;6,28E+12;\n\nB;media;;;;http://10.0.0.1/\nB;hotel;;;;\n;media;;;;\nTotal: 3;;;;;";
     let faults = import(text.as_bytes(), &[]).faults;
     assert_eq!(
         faults.iter().map(|it| (it.line, &*it.column)).collect::<Vec<_>>(),
@@ -58,23 +58,26 @@ fn every_fault_is_reported_on_its_line() {
             (3, "phone"),
             (5, "webhook"),
             (6, "kind"),
-            (7, "institution")
+            (7, "institution"),
+            (8, "institution")
         ]
     );
 }
 
 #[test]
-fn an_entry_keeps_what_the_file_has_no_column_for() {
+fn an_entry_keeps_what_the_file_does_not_speak_of() {
     let register = import(CLEAN.as_bytes(), &[]).institutions;
-    let after = &import("name,phone\npusdalops simeulué,081200000002".as_bytes(), &register)
-        .institutions[0];
+    let after = |text: &str| import(text.as_bytes(), &register).institutions.remove(0);
+    let entry = after("name,province,sms\npusdalops simeulué,,081200000002");
     assert_eq!(
-        (after.id, after.kind, &after.areas),
+        (entry.id, entry.kind, &entry.areas),
         (register[0].id, register[0].kind, &register[0].areas)
     );
-    let contacts = after.contacts.iter().map(|it| (it.channel, it.name.as_deref(), it.standby));
+    let contacts = entry.contacts.iter().map(|it| (it.channel, it.name.as_deref(), it.standby));
     assert_eq!(
         contacts.collect::<Vec<_>>(),
         [(ChannelKind::Sms, Some("Head"), true), (ChannelKind::Email, Some("Desk"), false)]
     );
+    let entry = after("name,province,phone\npusdalops simeulué,Nasional,081200000009");
+    assert_eq!((entry.areas.len(), entry.contacts.len()), (0, 5));
 }

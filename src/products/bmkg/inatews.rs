@@ -1,6 +1,9 @@
 //! `datagempa.json` and `last30tsunamievent.xml`, the InaTEWS feeds. They borrow CAP's names and
 //! are not CAP. Their coordinates are longitude first.
 
+use std::cmp::Reverse;
+use std::collections::HashSet;
+
 use serde_json::Value;
 
 use super::{Field, Fields, LANGUAGE, as_json, text, write_xml};
@@ -21,14 +24,17 @@ const LEVELS: [(Level, &str, &str); 3] = [
 
 pub fn datagempa(edition: &Edition) -> Value {
     let mut fields = head(edition);
-    fields.push(("info", Field::Group(info(edition))));
+    fields.push(("info", Field::Group(info(edition, &at_their_worst(edition)))));
     as_json(&fields)
 }
 
 /// Newest first.
 pub fn history(editions: &[Edition]) -> String {
     let mut fields = editions.first().map(head).unwrap_or_default();
-    fields.push(("info", Field::List(editions.iter().map(info).collect())));
+    fields.push((
+        "info",
+        Field::List(editions.iter().map(|it| info(it, &it.bulletin.segments)).collect()),
+    ));
     Xml::document("alert", Some(NAMESPACE), |xml| write_xml(xml, &fields))
 }
 
@@ -45,7 +51,15 @@ fn head(edition: &Edition) -> Fields {
     ]
 }
 
-fn info(edition: &Edition) -> Fields {
+/// An app shows this one list, so it has each coast at its highest over all earthquakes.
+fn at_their_worst(edition: &Edition) -> Vec<Segment> {
+    let (mut coasts, mut seen) = (edition.bulletin.coasts_under_threat(), HashSet::new());
+    coasts.sort_by_key(|coast| (Reverse(coast.level), coast.eta));
+    coasts.retain(|coast| seen.insert(edition.profile.policy.places.segment_key(coast)));
+    coasts
+}
+
+fn info(edition: &Edition, coasts: &[Segment]) -> Fields {
     let (bulletin, spelled, texts) =
         (&edition.bulletin, edition.spelled(), edition.texts(LANGUAGE));
     let (quake, issued) = (&bulletin.parameters, edition.local(bulletin.issued_at));
@@ -85,7 +99,7 @@ fn info(edition: &Edition) -> Fields {
             fields.push(text(name, notice.map_or("", |notice| &notice.advice)));
         }
     }
-    let coasts = threatened(&bulletin.segments).map(|it| coast(edition, it)).collect();
+    let coasts = threatened(coasts).map(|it| coast(edition, it)).collect();
     let waves = bulletin.observations.iter().filter(|it| it.finding == Finding::Wave);
     let lists: [(_, Vec<_>); 2] =
         [("wzarea", coasts), ("obsarea", waves.map(|it| wave(edition, it)).collect())];

@@ -68,6 +68,23 @@ struct Spelled {
     potential: &'static str,
 }
 
+/// `80 km Selatan Pacitan` for `80 km SOUTH of Pacitan`.
+fn in_indonesian(remark: &str) -> String {
+    let directions = [
+        ("NORTH", "Utara"),
+        ("NORTHEAST", "TimurLaut"),
+        ("EAST", "Timur"),
+        ("SOUTHEAST", "Tenggara"),
+        ("SOUTH", "Selatan"),
+        ("SOUTHWEST", "BaratDaya"),
+        ("WEST", "Barat"),
+        ("NORTHWEST", "BaratLaut"),
+    ];
+    directions.iter().fold(remark.into(), |text: String, (english, indonesian)| {
+        text.replace(&format!(" km {english} of "), &format!(" km {indonesian} "))
+    })
+}
+
 impl Edition {
     fn local(&self, time: Timestamp) -> DateTime<Tz> {
         time.with_timezone(&self.profile.policy.time_zone)
@@ -83,7 +100,11 @@ impl Edition {
             longitude: degrees(quake.longitude, "BT", "BB"),
             magnitude: magnitude(quake.magnitude, &self.profile.policy.criteria),
             depth: quake.depth_km.map_or("-".into(), |km| (km.round() + 0.0).to_string()),
-            area: quake.remarks.first().or(quake.region.as_ref()).map_or("-".into(), String::clone),
+            area: quake
+                .remarks
+                .first()
+                .or(quake.region.as_ref())
+                .map_or("-".into(), |it| in_indonesian(it)),
             potential: match self.bulletin.kind {
                 Kind::Information => "Tidak berpotensi tsunami",
                 Kind::Warning4 => "Peringatan dini tsunami telah berakhir",

@@ -137,16 +137,20 @@ impl Info<'_> {
         self.edition.bulletin.kind.warns() && self.notice.level.is_none()
     }
 
-    /// A coast that another earthquake still threatens is never among those cleared.
+    /// A district that another earthquake may still threaten is never among those cleared.
     fn coasts(&self) -> Vec<&Segment> {
         let (bulletin, places) = (&self.edition.bulletin, &self.edition.profile.policy.places);
         if let Some(level) = self.notice.level.filter(|level| *level > Level::NoThreat) {
             return bulletin.segments.iter().filter(|it| it.level == level).collect();
         }
         let elsewhere = bulletin.other_threats.iter().flat_map(|threat| &threat.segments);
-        let elsewhere: HashSet<_> = elsewhere.map(|it| places.segment_key(it)).collect();
+        let elsewhere: HashSet<_> = elsewhere.flat_map(|it| places.areas_of(it)).collect();
         let lifted = bulletin.lifted.iter().filter(|_| !self.warns_without_levels());
-        lifted.filter(|it| !elsewhere.contains(&places.segment_key(it))).collect()
+        let is_held = |coast: &Segment| {
+            let [district, province] = places.areas_of(coast);
+            elsewhere.contains(if places.knows_district(&district) { &district } else { &province })
+        };
+        lifted.filter(|coast| !is_held(coast)).collect()
     }
 
     /// The type of response, the urgency, the severity and the certainty.

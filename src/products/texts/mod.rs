@@ -102,7 +102,7 @@ impl Composer {
     /// The short text for those who answer for these areas: by the name of their district if that
     /// fits, or else of its province. Absent where the bulletin's own short text serves.
     pub fn sms_for(&self, sheet: &Sheet, areas: &[Area]) -> Option<String> {
-        let own = areas.iter().map(|area| self.profile.policy.places.area_key(area));
+        let own = areas.iter().map(|area| self.profile.policy.places.coast_key(area));
         let own: Vec<AreaKey> = own.filter(|area| sheet.lists.names(area)).collect();
         let provinces: Vec<AreaKey> = own.iter().map(|it| (it.0.clone(), None)).collect();
         let words = self.profile.words.get(&sheet.language).filter(|_| !own.is_empty())?;

@@ -17,6 +17,8 @@ pub const MOST_NAMES: usize = 5;
 pub struct Lists {
     areas: Vec<Coast>,
     others: Vec<Coast>,
+    /// Empty unless it is known that no other warning holds them.
+    lifted: Vec<Coast>,
     waves: Vec<Wave>,
 }
 
@@ -53,7 +55,9 @@ impl Lists {
     pub fn of(bulletin: &Bulletin, mut waves: Vec<Wave>, places: &Gazetteer) -> Self {
         waves.sort_by(|one, other| other.height.total_cmp(&one.height));
         let elsewhere = bulletin.other_threats.iter().flat_map(|threat| &threat.segments);
+        let is_known = bulletin.other_threats.iter().all(|threat| threat.levels_available);
         Self {
+            lifted: coasts(bulletin.lifted.iter().filter(|_| is_known), places),
             areas: coasts(threatened(&bulletin.segments), places),
             others: coasts(elsewhere, places),
             waves,
@@ -61,14 +65,26 @@ impl Lists {
     }
 
     pub fn names(&self, area: &AreaKey) -> bool {
-        self.areas.iter().chain(&self.others).any(|coast| coast.keys.contains(area))
+        self.areas
+            .iter()
+            .chain(&self.others)
+            .chain(&self.lifted)
+            .any(|coast| coast.keys.contains(area))
     }
 
     /// Absent where the reader's own area would leave no room for the worst level.
     pub fn cut<'a>(&'a self, room: usize, own: &[AreaKey], words: &'a Words) -> Option<Short<'a>> {
+        // Its level is the highest over all earthquakes. One that is lifted must not take the
+        // level of its province for its own.
+        let elsewhere = readers(&self.others, own);
+        let lifted = readers(&self.lifted, own).map(|(_, name, key)| (Level::NoThreat, name, key));
+        let worst = [lifted, elsewhere, readers(&self.areas, own)]
+            .into_iter()
+            .flatten()
+            .max_by_key(|it| it.0);
         Some(Short {
-            areas: areas(&self.areas, room, own, words)?,
-            others: areas(&self.others, room, own, words)?,
+            areas: areas(&self.areas, room, worst.filter(|_| !self.areas.is_empty()), words)?,
+            others: areas(&self.others, room, elsewhere, words)?,
             waves: &self.waves[..room.min(self.waves.len())],
             more_waves: room < self.waves.len(),
         })
@@ -88,19 +104,26 @@ fn coasts<'a>(segments: impl Iterator<Item = &'a Segment>, places: &Gazetteer) -
     segments.into_iter().map(coast).collect()
 }
 
-/// The reader's worst area, then each province at its highest level. With no room for any name,
-/// the worst level still stands.
-fn areas<'a>(
-    coasts: &'a [Coast],
-    room: usize,
-    own: &[AreaKey],
-    words: &'a Words,
-) -> Option<Areas<'a>> {
-    let readers = coasts.iter().find_map(|coast| match &coast.keys {
+/// A level, the name of an area at that level, and the area's key.
+type Named<'a> = (Level, &'a String, &'a AreaKey);
+
+/// The worst of the reader's own areas among these.
+fn readers<'a>(coasts: &'a [Coast], own: &[AreaKey]) -> Option<Named<'a>> {
+    coasts.iter().find_map(|coast| match &coast.keys {
         [_, province] if own.contains(province) => Some((coast.level, &coast.province, province)),
         [district, _] if own.contains(district) => Some((coast.level, &coast.district, district)),
         _ => None,
-    });
+    })
+}
+
+/// The reader's area, then each province at its highest level. With no room for any name, the
+/// worst level still stands.
+fn areas<'a>(
+    coasts: &'a [Coast],
+    room: usize,
+    readers: Option<Named<'a>>,
+    words: &'a Words,
+) -> Option<Areas<'a>> {
     let mut names = Vec::from_iter(readers);
     for Coast { level, province, keys: [_, key], .. } in coasts {
         if names.len() <= room && names.iter().all(|(.., listed)| *listed != key) {

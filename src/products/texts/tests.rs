@@ -1,7 +1,6 @@
 use super::*;
 use crate::domain::assessment::{Level, Segment};
-use crate::domain::series::Threat;
-use crate::fixtures::{at, bulletin, profile, segment, wave};
+use crate::fixtures::{at, bulletin, profile, segment, threat, wave};
 
 fn worded(mut bulletin: Bulletin) -> Bulletin {
     static COMPOSER: std::sync::LazyLock<Composer> =
@@ -54,15 +53,7 @@ fn warning_2_adds_arrival_times_and_warning_3_observations() {
 
 #[test]
 fn each_bulletin_says_which_coasts_stay_under_another_earthquake() {
-    let other = Threat {
-        earthquake: uuid::Uuid::max(),
-        bulletin: uuid::Uuid::max(),
-        label: "1".into(),
-        origin_time: at("10:43"),
-        magnitude: Some(8.1),
-        levels_available: true,
-        segments: coasts(),
-    };
+    let other = threat(coasts());
     let lower = vec![segment("NAD", "Simeulue", Level::Advisory)];
     let texts = worded(Bulletin {
         segments: lower,
@@ -141,4 +132,31 @@ fn a_recipients_own_area_comes_first_and_the_worst_level_stays() {
         "SIAGA di SUMBAR; AWAS di BANTEN"
     );
     assert_eq!(opening("Bali", None), None);
+}
+
+#[test]
+fn a_recipients_own_level_is_its_highest_under_any_warning_or_none_once_it_is_lifted() {
+    let composer = Composer::new(profile()).unwrap();
+    let in_padang = |level| segment("SUMBAR", "Kota-Padang", level);
+    let text = |bulletin: Bulletin| {
+        let own = [Area { province: "SUMBAR".into(), district: Some("Padang".into()) }];
+        composer
+            .sms_for(&composer.sheet(&bulletin, "id", &composer.profile.words["id"]), &own)
+            .unwrap_or_default()
+    };
+    let update = Bulletin {
+        segments: vec![segment("SUMBAR", "Pasaman-Barat", Level::Warning)],
+        lifted: vec![in_padang(Level::Advisory)],
+        ..bulletin(Kind::Warning2)
+    };
+    let under = |coasts| text(Bulletin { other_threats: vec![threat(coasts)], ..update.clone() });
+    assert!(
+        text(update.clone())
+            .starts_with("Peringatan Dini Tsunami: AMAN di Kota-Padang; SIAGA di SUMBAR,")
+    );
+    assert!(
+        under(vec![in_padang(Level::MajorWarning)])
+            .starts_with("Peringatan Dini Tsunami: AWAS di Kota-Padang")
+    );
+    assert!(!under(Vec::new()).contains("AMAN"));
 }

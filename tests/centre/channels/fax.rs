@@ -47,7 +47,7 @@ fn sendfax_is_run_until_hylafax_has_the_job() {
     centre.is_held_up("0001", "Login failed");
     std::fs::write(file("etc/shutdown"), "2020 1 1 0 0 0010 0005\nBusy\n").unwrap();
     admit("127.0.0.1:21::\n");
-    centre.is_held_up("0001", "shut down");
+    centre.is_held_up("0001", "Service not available");
     std::fs::remove_file(file("etc/shutdown")).unwrap();
 
     assert_eq!(centre.has_status("0001", "sent")["via"], "fax_command");

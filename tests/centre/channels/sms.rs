@@ -17,7 +17,11 @@ fn centre_on_smpp(port: u16, password: &str, more: &str) -> Centre {
 #[ignore = "needs the counterparts"]
 fn smpp_sends_takes_receipts_and_replies_and_outlasts_each_kind_of_trouble() {
     let port = free_port();
-    let centre = centre_on_smpp(port, "secret", "sender = '1500'\nkeep_alive_seconds = 1");
+    let centre = centre_on_smpp(
+        port,
+        "secret",
+        "sender = '1500'\nkeep_alive_seconds = 1\ndecimal_receipts = true",
+    );
     let numbers: Vec<String> = (1..=7).map(|fate| format!("081200000{fate}")).collect();
     let bulletin = centre.warn("sms", &numbers.iter().map(String::as_str).collect::<Vec<_>>());
     centre.is_held_up("1", "not bound");

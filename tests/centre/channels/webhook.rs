@@ -25,13 +25,12 @@ fn a_webhook_verifies_and_its_failures_are_told_apart() {
     centre.is_held_up("works", "refused");
 
     let receivers = Peer::node("webhook.js", port, &[SECRET]);
-    centre.settled(&bulletin);
+    centre.is_held_up("has-another-secret", "401");
     for (name, status, cause) in [
         ("throttles", "sent", "429"),
         ("fails", "sent", "500"),
         ("gone", "failed", "410"),
         ("redirects", "failed", "redirects are not followed"),
-        ("has-another-secret", "failed", "401"),
     ] {
         centre.failed_with(&centre.has_status(name, status), cause);
     }

@@ -1,5 +1,6 @@
 //! WIS2 notifications, to Mosquitto over TLS.
 
+use std::net::TcpStream;
 use std::os::unix::fs::PermissionsExt;
 
 use serde_json::Value;
@@ -40,18 +41,17 @@ fn a_notification_waits_for_a_broker_that_takes_it_and_leads_to_its_alert() {
     centre.is_held_up("WIS2", "refused");
 
     let listen = format!("-h 127.0.0.1 -p {port} --cafile peer.pem -u centre -P secret -t {TOPIC}");
-    let subscribe =
-        || Peer::start(tool("mosquitto_sub").current_dir(&folder).args(listen.split(' ')));
+
     let narrow = broker("read", 1);
     centre.is_held_up("WIS2", "NotAuthorized");
-    // It takes the one connection that this broker allows.
-    let occupant = subscribe();
+    let occupants: Vec<_> = (0..20).map(|_| TcpStream::connect(("127.0.0.1", port))).collect();
     let is_turned_away = |it: &Value| !text(&it["last_error"]).contains("NotAuthorized");
     assert_eq!(centre.delivery("WIS2", is_turned_away)["status"], "pending");
-    drop((occupant, narrow));
+    drop((occupants, narrow));
 
     let broker = broker("readwrite", -1);
-    let subscriber = subscribe();
+    let subscriber =
+        Peer::start(tool("mosquitto_sub").current_dir(&folder).args(listen.split(' ')));
     assert_eq!(centre.has_status("WIS2", "sent")["via"], "mqtt");
     let retraction = centre.outwaits(&broker, &bulletin, "WIS2");
     let seen = eventually("the notification", || {

@@ -1,106 +1,22 @@
 //! What to send next. Each contact has a lane of its own, with one attempt in flight at most, so
 //! a slow receiver delays nobody else and its bulletins cannot pass one another.
 
-use std::cmp::Reverse;
+mod job;
+
 use std::collections::{BTreeSet, HashMap};
 
 use chrono::TimeDelta;
 use uuid::Uuid;
 
-use super::routing::first_wave;
-use super::{ChannelKind, Delivery, DeliveryRef, InstitutionKind, PUBLIC, Traffic};
+pub use self::job::Job;
+use self::job::Rank;
+use super::Traffic;
 use crate::domain::Timestamp;
-use crate::domain::assessment::Level;
 use crate::domain::bulletin::Kind;
 
 const LONGEST_RETRY_PAUSE_SECONDS: i64 = 30;
 /// However long a receiver asks to be left alone.
 const LONGEST_PAUSE_ASKED: TimeDelta = TimeDelta::minutes(5);
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Job {
-    pub delivery: DeliveryRef,
-    pub contact: Uuid,
-    pub channel: ChannelKind,
-    pub language: String,
-    pub earthquake: Uuid,
-    pub mode: Traffic,
-    /// A test counts as information.
-    pub kind: Kind,
-    /// Orders bulletins by when they were issued, across earthquakes.
-    pub issued: u64,
-    pub institution_kind: Option<InstitutionKind>,
-    pub must_confirm: bool,
-    pub level: Option<Level>,
-    pub eta: Option<Timestamp>,
-    pub expires_at: Timestamp,
-    pub attempts: u32,
-}
-
-/// The lowest goes first, and each field only decides between equals in those above it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Rank {
-    mode: Traffic,
-    is_public: bool,
-    only_informs: bool,
-    has_failed: bool,
-    first_wave: Timestamp,
-    level: Reverse<Option<Level>>,
-    is_only_told: bool,
-    institution_kind: Option<InstitutionKind>,
-    issued: u64,
-}
-
-impl Job {
-    pub fn of(delivery: Delivery, kind: Kind, issued: u64) -> Self {
-        Self {
-            delivery: delivery.reference(),
-            contact: delivery.contact,
-            channel: delivery.channel,
-            language: delivery.language,
-            earthquake: delivery.earthquake,
-            mode: delivery.mode,
-            kind,
-            issued,
-            institution_kind: delivery.kind,
-            must_confirm: delivery.must_confirm,
-            level: delivery.level,
-            eta: delivery.eta,
-            expires_at: delivery.expires_at,
-            attempts: delivery.attempts,
-        }
-    }
-
-    fn rank(&self) -> Rank {
-        Rank {
-            mode: self.mode,
-            is_public: self.delivery.institution == PUBLIC,
-            only_informs: self.kind == Kind::Information,
-            has_failed: self.attempts > 0,
-            first_wave: first_wave(self.level, self.eta),
-            level: Reverse(self.level),
-            is_only_told: !self.must_confirm,
-            institution_kind: self.institution_kind,
-            issued: self.issued,
-        }
-    }
-
-    /// A test says that there is no tsunami, so it must not follow a live warning.
-    fn supersedes(&self, other: &Self) -> bool {
-        let ends_tests = self.mode == Traffic::Live && self.kind.warns();
-        self.issued > other.issued
-            && (self.earthquake == other.earthquake || ends_tests && other.mode == Traffic::Test)
-    }
-
-    /// An all-clear for one earthquake that came after another's newer warning would read as its
-    /// end. So it is tried just before each attempt at that warning, and given up once that is out.
-    fn must_follow(&self, other: &Self) -> bool {
-        self.issued > other.issued
-            && self.mode == other.mode
-            && self.kind.warns()
-            && !other.kind.warns()
-    }
-}
 
 /// A job that will never be sent, and the bulletin that took its place.
 pub type Superseded = (Job, Uuid);
@@ -120,13 +36,15 @@ struct Lane {
 struct InFlight {
     job: Job,
     superseded_by: Option<Uuid>,
+    /// Its receiver has come back since it started.
+    is_awaited: bool,
 }
 
 /// Holds at most one waiting job per contact and earthquake.
 #[derive(Default)]
 pub struct Queue {
     lanes: HashMap<Uuid, Lane>,
-    /// The lanes whose next job is untried, and those whose next has failed before.
+    /// The lanes whose next job has not hung, and those whose next has.
     ready: [BTreeSet<(Rank, Uuid)>; 2],
     paused: BTreeSet<(Timestamp, Uuid)>,
     len: usize,
@@ -151,11 +69,11 @@ impl Queue {
     }
 
     /// The most urgent job that may start now. Its lane stays shut until it is settled or failed.
-    pub fn start_next(&mut self, now: Timestamp, may_retry: bool) -> Option<Job> {
+    pub fn start_next(&mut self, now: Timestamp, may_hang: bool) -> Option<Job> {
         while let Some(&(_, contact)) = self.paused.first().filter(|(at, _)| *at <= now) {
             self.file(contact, now);
         }
-        let open = &self.ready[..=usize::from(may_retry)];
+        let open = &self.ready[..=usize::from(may_hang)];
         let &(rank, contact) = open.iter().filter_map(BTreeSet::first).min()?;
         let lane = self.lanes.get_mut(&contact)?;
         let index = lane.waiting.iter().position(|(job, _)| job.rank() == rank)?;
@@ -169,7 +87,8 @@ impl Queue {
         } else if ahead.is_some() {
             lane.tried_ahead.push(job.delivery.id);
         }
-        lane.in_flight = Some(InFlight { job: job.clone(), superseded_by: None });
+        lane.in_flight =
+            Some(InFlight { job: job.clone(), superseded_by: None, is_awaited: false });
         self.file(contact, now);
         Some(job)
     }
@@ -198,15 +117,17 @@ impl Queue {
         contact: Uuid,
         now: Timestamp,
         asked: TimeDelta,
+        has_hung: bool,
     ) -> Option<Superseded> {
         let lane = self.lanes.get_mut(&contact)?;
-        let InFlight { mut job, superseded_by } = lane.in_flight.take()?;
+        let InFlight { mut job, superseded_by, is_awaited } = lane.in_flight.take()?;
         let superseded = if let Some(by) = superseded_by {
             self.len -= 1;
             Some((job, by))
         } else {
             let pause = (1_i64 << job.attempts.min(16)).min(LONGEST_RETRY_PAUSE_SECONDS);
-            job.attempts += 1;
+            let asked = if is_awaited { TimeDelta::zero() } else { asked };
+            (job.attempts, job.has_hung) = (job.attempts + 1, has_hung);
             lane.waiting
                 .push((job, now + TimeDelta::seconds(pause).max(asked.min(LONGEST_PAUSE_ASKED))));
             None
@@ -217,18 +138,36 @@ impl Queue {
 
     /// Ends the pause of each job for this institution.
     pub fn retry_now(&mut self, institution: Uuid, now: Timestamp) {
-        let waiting = self.lanes.values_mut().flat_map(|lane| &mut lane.waiting);
-        let mut contacts = Vec::new();
-        for (job, not_before) in waiting.filter(|(job, _)| job.delivery.institution == institution)
-        {
-            *not_before = now;
-            contacts.push(job.contact);
+        for contact in self.contacts_with(|job| job.delivery.institution == institution) {
+            let Some(lane) = self.lanes.get_mut(&contact) else { continue };
+            lane.waiting.iter_mut().for_each(|(_, not_before)| *not_before = now);
+            lane.in_flight.iter_mut().for_each(|flight| flight.is_awaited = true);
+            self.file(contact, now);
         }
-        contacts.into_iter().for_each(|contact| self.file(contact, now));
     }
 
-    /// Whether a job that has not been tried waits for its turn.
-    pub fn has_untried(&self) -> bool {
+    /// A test says that there is no tsunami, so none goes out once this live warning is issued.
+    pub fn drop_tests(&mut self, warning: Uuid, now: Timestamp) -> Vec<Job> {
+        let (is_test, mut dropped) = (|job: &Job| job.mode == Traffic::Test, Vec::new());
+        for contact in self.contacts_with(is_test) {
+            let Some(lane) = self.lanes.get_mut(&contact) else { continue };
+            dropped
+                .extend(lane.waiting.extract_if(.., |(job, _)| is_test(job)).map(|(job, _)| job));
+            if let Some(flight) = lane.in_flight.as_mut().filter(|it| is_test(&it.job)) {
+                flight.superseded_by = Some(warning);
+            }
+            self.file(contact, now);
+        }
+        self.len -= dropped.len();
+        dropped
+    }
+
+    fn contacts_with(&self, is_wanted: impl Fn(&Job) -> bool) -> BTreeSet<Uuid> {
+        self.jobs().filter(|job| is_wanted(job)).map(|job| job.contact).collect()
+    }
+
+    /// Whether a job that has not hung before waits for its turn.
+    pub fn is_rushing(&self) -> bool {
         !self.ready[0].is_empty()
     }
 
@@ -237,8 +176,12 @@ impl Queue {
         let Some(Lane { in_flight: Some(flight), waiting, .. }) = self.lanes.get(&contact) else {
             return false;
         };
+        let class = |job: &Job| (job.mode, job.kind == Kind::Information);
         let overtakes = |job: &Job| {
-            job.must_follow(&flight.job) || (job.attempts == 0 && job.issued > flight.job.issued)
+            let is_newer = job.attempts == 0 && job.issued > flight.job.issued;
+            job.must_follow(&flight.job)
+                || class(job) < class(&flight.job)
+                || (class(job) == class(&flight.job) && is_newer)
         };
         flight.superseded_by.is_some() || waiting.iter().any(|(job, _)| overtakes(job))
     }
@@ -258,7 +201,7 @@ impl Queue {
     fn file(&mut self, contact: Uuid, now: Timestamp) {
         let Some(lane) = self.lanes.get_mut(&contact) else { return };
         if let Some(rank) = lane.rank.take() {
-            self.ready[usize::from(rank.has_failed)].remove(&(rank, contact));
+            self.ready[usize::from(rank.has_hung)].remove(&(rank, contact));
         }
         if let Some(wake_at) = lane.wake_at.take() {
             self.paused.remove(&(wake_at, contact));
@@ -274,7 +217,7 @@ impl Queue {
         lane.rank = due.map(|(job, _)| job.rank()).min();
         lane.wake_at = lane.waiting.iter().map(|(_, at)| *at).filter(|at| *at > now).min();
         if let Some(rank) = lane.rank {
-            self.ready[usize::from(rank.has_failed)].insert((rank, contact));
+            self.ready[usize::from(rank.has_hung)].insert((rank, contact));
         }
         self.paused.extend(lane.wake_at.map(|at| (at, contact)));
     }

@@ -1,6 +1,8 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::domain::assessment::Level;
+use crate::domain::dispatch::{ChannelKind, DeliveryRef, PUBLIC};
 use crate::fixtures::{at, seeded};
 
 fn id(n: u64) -> Uuid {
@@ -27,6 +29,7 @@ fn job(contact: u64, earthquake: u64, issued: u64, kind: Kind) -> Job {
         eta: None,
         expires_at: at("23:00"),
         attempts: 0,
+        has_hung: false,
     }
 }
 
@@ -47,7 +50,7 @@ fn an_older_bulletin_is_never_retried_after_a_newer() {
     queue.add(job(1, 1, 2, Kind::Warning4), now);
     assert!(queue.is_in_the_way(id(1)));
     assert_eq!(queue.start_next(now, true), None);
-    assert_eq!(queue.retry_later(id(1), now, TimeDelta::zero()).unwrap().1, id(2));
+    assert_eq!(queue.retry_later(id(1), now, TimeDelta::zero(), true).unwrap().1, id(2));
     assert_eq!(queue.start_next(now, true).unwrap().kind, Kind::Warning4);
 }
 
@@ -58,7 +61,7 @@ fn nothing_stuck_blocks_an_all_clear() {
     queue.add(job(2, 1, 1, Kind::Warning1), now);
     queue.start_next(now, true).unwrap();
     queue.start_next(now, true).unwrap();
-    queue.retry_later(id(2), now, TimeDelta::zero());
+    queue.retry_later(id(2), now, TimeDelta::zero(), true);
     // Contact 1 hangs, and contact 2 waits to retry another earthquake's warning.
     queue.add(job(2, 2, 2, Kind::Warning4), now);
     assert_eq!(queue.start_next(now, true).unwrap().kind, Kind::Warning4);
@@ -69,7 +72,7 @@ fn a_retraction_held_up_by_a_dead_relay_goes_just_before_a_newer_warning_or_not_
     let (mut queue, mut now) = (Queue::default(), at("09:00"));
     queue.add(job(1, 1, 1, Kind::Retraction), now);
     queue.start_next(now, true).unwrap();
-    queue.retry_later(id(1), now, TimeDelta::zero());
+    queue.retry_later(id(1), now, TimeDelta::zero(), true);
     queue.add(job(1, 2, 2, Kind::Warning1), now);
     for round in 1..=3 {
         for kind in [Kind::Retraction, Kind::Warning1] {
@@ -79,7 +82,7 @@ fn a_retraction_held_up_by_a_dead_relay_goes_just_before_a_newer_warning_or_not_
                 assert_eq!(queue.must_not_follow(&started)[0].kind, Kind::Retraction);
                 queue.settle(id(1), now);
             } else {
-                queue.retry_later(id(1), now, TimeDelta::zero());
+                queue.retry_later(id(1), now, TimeDelta::zero(), true);
             }
         }
         now += TimeDelta::seconds(round);
@@ -103,7 +106,7 @@ fn a_retry_keeps_its_id_and_waits_longer_each_time() {
     queue.add(job(1, 1, 1, Kind::Warning1), now);
     for pause in [1, 2, 4, 8, 16, 30, 30] {
         assert_eq!(queue.start_next(now, true).unwrap().delivery.id, id(101));
-        queue.retry_later(id(1), now, TimeDelta::zero());
+        queue.retry_later(id(1), now, TimeDelta::zero(), true);
         assert_eq!(queue.start_next(now + TimeDelta::seconds(pause - 1), true), None);
         now += TimeDelta::seconds(pause);
     }
@@ -121,11 +124,11 @@ fn the_coast_with_the_least_time_left_goes_first_and_the_public_last() {
     subscriber.delivery.institution = PUBLIC;
     for job in [
         subscriber,
-        Job { attempts: 1, ..due(2, Level::MajorWarning, "09:01") },
+        Job { has_hung: true, ..due(2, Level::MajorWarning, "09:01") },
         job(3, 1, 1, Kind::Warning1),
         due(4, Level::MajorWarning, "09:40"),
         due(5, Level::Advisory, "09:10"),
-        due(6, Level::Warning, "09:10"),
+        Job { attempts: 1, ..due(6, Level::Warning, "09:10") },
     ] {
         queue.add(job, now);
     }
@@ -136,9 +139,36 @@ fn the_coast_with_the_least_time_left_goes_first_and_the_public_last() {
 #[test]
 fn a_test_that_is_still_waiting_never_follows_a_live_warning() {
     let (mut queue, now) = (Queue::default(), at("09:00"));
-    queue.add(Job { mode: Traffic::Test, ..job(1, 1, 1, Kind::Information) }, now);
-    assert!(queue.add(job(1, 2, 2, Kind::Information), now).is_empty());
-    assert_eq!(queue.add(job(1, 3, 3, Kind::Warning1), now)[0].0.mode, Traffic::Test);
+    for contact in [1, 2] {
+        queue.add(Job { mode: Traffic::Test, ..job(contact, 1, 1, Kind::Information) }, now);
+    }
+    queue.start_next(now, true).unwrap();
+    assert_eq!(queue.drop_tests(id(9), now).len(), 1);
+    assert_eq!(queue.retry_later(id(1), now, TimeDelta::zero(), false).unwrap().1, id(9));
+    assert_eq!(queue.len(), 0);
+}
+
+#[test]
+fn a_live_warning_under_way_gives_way_to_no_exercise_and_no_information() {
+    let (mut queue, now) = (Queue::default(), at("09:00"));
+    queue.add(job(1, 1, 1, Kind::Warning1), now);
+    queue.start_next(now, true).unwrap();
+    queue.add(job(1, 2, 2, Kind::Information), now);
+    queue.add(Job { mode: Traffic::Exercise, ..job(1, 3, 3, Kind::Warning1) }, now);
+    assert!(!queue.is_in_the_way(id(1)));
+    queue.retry_later(id(1), now, TimeDelta::zero(), true);
+    assert_eq!(queue.start_next(now, true).unwrap().kind, Kind::Information);
+    assert!(queue.is_in_the_way(id(1)));
+}
+
+#[test]
+fn a_receiver_that_returns_during_an_attempt_does_not_sit_out_its_pause() {
+    let (mut queue, now) = (Queue::default(), at("09:00"));
+    queue.add(job(1, 1, 1, Kind::Warning1), now);
+    queue.start_next(now, true).unwrap();
+    queue.retry_now(id(1), now);
+    queue.retry_later(id(1), now, TimeDelta::minutes(5), false);
+    assert!(queue.start_next(now + TimeDelta::seconds(1), true).is_some());
 }
 
 #[test]
@@ -146,7 +176,7 @@ fn a_receiver_is_left_alone_for_as_long_as_it_asks_within_reason() {
     let (mut queue, now) = (Queue::default(), at("09:00"));
     queue.add(job(1, 1, 1, Kind::Warning1), now);
     queue.start_next(now, true).unwrap();
-    queue.retry_later(id(1), now, TimeDelta::days(1));
+    queue.retry_later(id(1), now, TimeDelta::days(1), true);
     assert_eq!(queue.start_next(at("09:04"), true), None);
     assert_eq!(queue.start_next(at("09:05"), false), None);
     assert!(queue.start_next(at("09:05"), true).is_some());
@@ -178,7 +208,7 @@ proptest! {
                     queue.settle(job.contact, now);
                     sent.push(job);
                 }
-                _ => drop(queue.retry_later(in_flight.remove(pick % in_flight.len()).contact, now, TimeDelta::zero())),
+                _ => drop(queue.retry_later(in_flight.remove(pick % in_flight.len()).contact, now, TimeDelta::zero(), true)),
             }
         }
         now += TimeDelta::minutes(1);

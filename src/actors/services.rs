@@ -1,0 +1,87 @@
+//! What the actors and the routes share.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use tokio::sync::Notify;
+use uuid::Uuid;
+
+use super::Forecasts;
+use super::dispatch::Escalation;
+use super::parcel::Parcels;
+use crate::channels::outbox::Outbox;
+use crate::channels::wrs::Receivers;
+use crate::channels::{Channel, Gateways};
+use crate::clock::Clock;
+use crate::domain::Timestamp;
+use crate::domain::access::Agent;
+use crate::domain::dispatch::{ChannelKind, Traffic};
+use crate::domain::earthquake::Earthquake;
+use crate::events::audit::Auditor;
+use crate::events::keys::Keys;
+use crate::events::{Cause, EventStore, Origin, StoreError};
+use crate::products::texts::Composer;
+use crate::profile::Profile;
+use crate::projections::{Views, history};
+use crate::register::Register;
+
+pub struct Services {
+    pub clock: Clock,
+    pub profile: Arc<Profile>,
+    pub composer: Composer,
+    pub store: Arc<dyn EventStore>,
+    pub views: Views,
+    /// Absent for a profile without segments.
+    pub forecasts: Option<Forecasts>,
+    pub register: Register,
+    pub keys: Arc<Keys>,
+    pub auditor: Auditor,
+    pub outbox: Outbox,
+    pub gateways: Gateways,
+    pub receivers: Arc<Receivers>,
+    pub public_url: String,
+    pub(super) parcels: Parcels,
+    pub(super) escalation: Escalation,
+    pub(super) invitations: Notify,
+    pub(super) is_stopping: AtomicBool,
+}
+
+impl Services {
+    pub fn now(&self) -> Timestamp {
+        self.clock.now()
+    }
+
+    pub fn channel(&self, kind: ChannelKind) -> &dyn Channel {
+        self.gateways.channels.get(&kind).map_or(&self.outbox, |channel| &**channel)
+    }
+
+    /// To a page that only the holder of this delivery or subscription can open.
+    pub(super) fn link(&self, page: &str, id: Uuid) -> String {
+        format!("{}/{page}/{}", self.public_url, self.keys.link_token(id))
+    }
+
+    /// When a message that was queued then is given up.
+    pub(super) fn expiry(&self, queued_at: Timestamp) -> Timestamp {
+        queued_at + self.profile.policy.timing.delivery_expires_minutes.span()
+    }
+
+    pub(super) async fn earthquake(&self, id: Uuid) -> Result<Earthquake, StoreError> {
+        Ok(history::fold(id, &history::events_of(&*self.store, id).await?, None))
+    }
+
+    pub(super) fn origin(
+        &self,
+        agent: Agent,
+        command: &str,
+        traffic: Traffic,
+        earthquake: Uuid,
+    ) -> Origin {
+        Origin {
+            at: self.now(),
+            agent,
+            cause: Cause::named(command),
+            mode: traffic.mode(),
+            earthquake: traffic.mode().map(|_| earthquake),
+        }
+    }
+}
