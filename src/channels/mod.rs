@@ -22,6 +22,7 @@ use std::time::Duration;
 use async_trait::async_trait;
 use bytes::Bytes;
 pub use gateways::Gateways;
+use tokio::sync::OwnedSemaphorePermit;
 use uuid::Uuid;
 
 use crate::domain::Timestamp;
@@ -106,12 +107,15 @@ impl Attachment {
 }
 
 /// A gateway has taken a message.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug)]
 pub struct Accepted {
     /// What the log calls the transport.
     pub via: &'static str,
     /// The id by which a receipt will name it.
     pub reference: Option<String>,
+    /// From a channel that itself limits how many messages are out and not yet on record. It is
+    /// held until this one is, and meanwhile the next attempt may start.
+    pub unrecorded: Option<OwnedSemaphorePermit>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -166,7 +170,7 @@ pub trait Channel: Send + Sync {
     async fn send(&self, message: &Message) -> Result<Accepted, Failure>;
 
     fn accepted(&self) -> Accepted {
-        Accepted { via: self.name(), reference: None }
+        Accepted { via: self.name(), reference: None, unrecorded: None }
     }
 }
 

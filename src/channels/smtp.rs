@@ -1,8 +1,8 @@
 //! E-mail through a relay (RFC 5321), over connections that are kept and used again.
 
 use std::path::PathBuf;
-use std::sync::Mutex;
 use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
@@ -15,6 +15,7 @@ use lettre::transport::smtp::client::{AsyncSmtpConnection, Certificate, TlsParam
 use lettre::transport::smtp::commands::{Data, Mail, Rcpt};
 use lettre::transport::smtp::extension::ClientId;
 use serde::Deserialize;
+use tokio::sync::Semaphore;
 
 use super::{Accepted, Attachment, Channel, Failure, Message, read_file, read_sign_in};
 use crate::domain::invalid::Invalid;
@@ -67,6 +68,8 @@ pub struct Smtp {
     from: Mailbox,
     connections: usize,
     spare_connections: usize,
+    /// One for each connection, so that a crash repeats no more mail than that.
+    unrecorded: Arc<Semaphore>,
     idle: Mutex<Vec<(AsyncSmtpConnection, Instant)>>,
 }
 
@@ -87,6 +90,8 @@ impl Smtp {
             return Err(Invalid::new("tls", "a password is only sent over TLS"));
         }
         let credentials = sign_in.map(|(name, password)| Credentials::new(name, password));
+        let connections = settings.connections.map_or(16, |count| count.get().into());
+        let spare_connections = settings.spare_connections.into();
         let usual_port = match settings.tls {
             Tls::Starttls => 587,
             Tls::Implicit => 465,
@@ -104,8 +109,9 @@ impl Smtp {
                 .from
                 .parse()
                 .map_err(|_| Invalid::new("from", "is not an e-mail address"))?,
-            connections: settings.connections.map_or(16, |count| count.get().into()),
-            spare_connections: settings.spare_connections.into(),
+            connections,
+            spare_connections,
+            unrecorded: Arc::new(Semaphore::new(connections + spare_connections)),
             idle: Mutex::new(Vec::new()),
         })
     }
@@ -213,11 +219,12 @@ impl Channel for Smtp {
             .map_err(judged)?;
         message.stall.store(false, Ordering::Relaxed);
         connection.command(Data).await.map_err(judged)?;
+        let unrecorded = self.unrecorded.clone().acquire_owned().await.ok();
         connection.command(data).await.map_err(judged)?;
         if let Ok(mut idle) = self.idle.lock() {
             idle.push((connection, Instant::now()));
         }
-        Ok(self.accepted())
+        Ok(Accepted { unrecorded, ..self.accepted() })
     }
 }
 

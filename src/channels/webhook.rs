@@ -10,6 +10,7 @@ use hmac::{Hmac, KeyInit, Mac};
 use hyper::{Request, header};
 use serde::Deserialize;
 use sha2::Sha256;
+use tokio::sync::Semaphore;
 use url::Url;
 
 use super::http::{Barred, Client};
@@ -18,6 +19,8 @@ use crate::domain::invalid::Invalid;
 use crate::intake::institution::webhook_key;
 use crate::intake::networks::Networks;
 
+/// A crash repeats these, besides those under way.
+const MOST_UNRECORDED: usize = 384;
 /// A receiver that is being deployed, or whose clock is out, answers so for a while.
 const MENDABLE: [u16; 3] = [401, 403, 404];
 
@@ -32,13 +35,19 @@ pub struct Webhook {
     client: Client,
     networks: Arc<Networks>,
     most_sockets: usize,
+    unrecorded: Arc<Semaphore>,
 }
 
 impl Webhook {
     pub fn new(settings: &WebhookSettings, most_sockets: usize) -> Result<Self, Invalid> {
         let networks = Arc::new(settings.allow.clone());
         let client = Client::new(Some(networks.clone()), settings.ca_file.as_deref())?;
-        Ok(Self { client, networks, most_sockets })
+        Ok(Self {
+            client,
+            networks,
+            most_sockets,
+            unrecorded: Arc::new(Semaphore::new(MOST_UNRECORDED)),
+        })
     }
 }
 
@@ -81,6 +90,10 @@ impl Channel for Webhook {
         message.stall.store(true, Ordering::Relaxed);
         // What a receiver answers is not ours to keep.
         self.client.send(request, message.text.clone()).await?.judged(&MENDABLE, "")?;
-        Ok(self.accepted())
+        message.stall.store(false, Ordering::Relaxed);
+        Ok(Accepted {
+            unrecorded: self.unrecorded.clone().acquire_owned().await.ok(),
+            ..self.accepted()
+        })
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::FutureExt;
+use tokio::sync::OwnedSemaphorePermit;
 
 use super::consignment::Consignment;
 use super::line::Signals;
@@ -15,22 +16,35 @@ use crate::domain::wire_name;
 
 const LONGEST: Duration = Duration::from_secs(30);
 
-/// Gives the event that says how it went, and the pause that the receiver asked for.
+pub struct Outcome {
+    pub event: DispatchEvent,
+    /// That the receiver asked for.
+    pub pause: Duration,
+    pub unrecorded: Option<OwnedSemaphorePermit>,
+}
+
+impl From<DispatchEvent> for Outcome {
+    fn from(event: DispatchEvent) -> Self {
+        Self { event, pause: Duration::ZERO, unrecorded: None }
+    }
+}
+
 pub async fn attempt(
     services: &Arc<Services>,
     job: &Job,
     consignment: &Consignment,
     Signals { give_way, stall }: Signals,
-) -> (DispatchEvent, Duration) {
+) -> Outcome {
     let delivery = job.delivery;
     let count = |outcome: &'static str| {
         metrics::counter!("smong_delivery_attempts_total", "channel" => wire_name(job.channel), "outcome" => outcome).increment(1);
     };
     if services.now() > job.expires_at {
         count("expired");
-        return (DispatchEvent::DeliveryExpired { delivery }, Duration::ZERO);
+        return DispatchEvent::DeliveryExpired { delivery }.into();
     }
-    let sending = AssertUnwindSafe(send(services, job, consignment, stall)).catch_unwind();
+    let sending =
+        AssertUnwindSafe(Box::pin(send(services, job, consignment, stall))).catch_unwind();
     let outcome = tokio::select! {
         biased;
         outcome = sending => outcome.unwrap_or_else(|_| Err(Failure::passing("a fault in smong stopped the attempt"))),
@@ -38,17 +52,18 @@ pub async fn attempt(
         () = tokio::time::sleep(LONGEST) => Err(Failure::passing(format!("no answer in {} seconds", LONGEST.as_secs()))),
     };
     match outcome {
-        Ok((Accepted { via, reference }, text)) => {
+        Ok((Accepted { via, reference, unrecorded }, text)) => {
             count("sent");
-            (
-                DispatchEvent::DeliverySent { delivery, via: via.into(), reference, text },
-                Duration::ZERO,
-            )
+            let sent = DispatchEvent::DeliverySent { delivery, via: via.into(), reference, text };
+            Outcome { unrecorded, ..sent.into() }
         }
         Err(Failure { reason, permanent, pause }) => {
             count(if permanent { "failed" } else { "will_retry" });
             tracing::warn!(delivery = %delivery.id, attempt = job.attempts + 1, permanent, reason, "a message was not sent");
-            (DispatchEvent::DeliveryFailed { delivery, reason, permanent }, pause)
+            Outcome {
+                pause,
+                ..DispatchEvent::DeliveryFailed { delivery, reason, permanent }.into()
+            }
         }
     }
 }

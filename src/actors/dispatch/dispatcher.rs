@@ -1,7 +1,7 @@
 //! Keeps each channel busy with its most urgent messages.
 //!
-//! An attempt keeps its place until its outcome is durable. So after a crash only the attempts
-//! that were under way are repeated.
+//! An attempt is under way until its outcome is durable, and each channel has a limit on those.
+//! So after a crash only that many are repeated.
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
@@ -13,7 +13,7 @@ use chrono::TimeDelta;
 use tokio::sync::{Mutex, oneshot, watch};
 use uuid::Uuid;
 
-use super::attempt::attempt;
+use super::attempt::{Outcome, attempt};
 use super::consignment::Consignment;
 use super::errand::Errand;
 use super::journal::Journal;
@@ -26,6 +26,8 @@ use crate::domain::dispatch::{ChannelKind, DispatchEvent, Job, LOCAL_OUTBOX, Tra
 const TICK: Duration = Duration::from_millis(500);
 /// How long the attempts under way may delay a shutdown.
 const LAST_CALL: Duration = Duration::from_secs(5);
+/// A channel that may have this many more messages off the record is not waiting for the disk.
+const AMPLE_ROOM: usize = 160;
 
 pub struct Dispatcher {
     services: Arc<Services>,
@@ -110,27 +112,18 @@ impl Dispatcher {
                 let Some(consignment) = self.consignments.get(&job.issued).cloned() else {
                     continue;
                 };
-                let (services, journal) = (self.services.clone(), self.journal.clone());
-                let (channel, contact, too_late) =
-                    (job.channel, job.contact, line.queue.must_not_follow(&job));
+                let (services, channel, contact) =
+                    (self.services.clone(), job.channel, job.contact);
                 let task = actix::spawn(async move {
-                    let (outcome, pause) = attempt(&services, &job, &consignment, signals).await;
-                    let is_settled =
-                        !matches!(outcome, DispatchEvent::DeliveryFailed { permanent: false, .. });
-                    // These first: a crash must not leave them waiting behind a warning that is out.
-                    for older in too_late.iter().filter(|_| is_settled) {
-                        journal.superseded(older, job.delivery.bulletin);
-                    }
-                    let is_setback = is_setback(&job, &outcome);
-                    let is_recorded = journal.record(&job, outcome).await.is_ok();
-                    if is_setback {
-                        services.escalation.wake_by(services.now());
-                    }
-                    (!is_recorded || !is_settled).then_some(pause)
+                    let outcome = attempt(&services, &job, &consignment, signals).await;
+                    (job, outcome)
                 });
                 context.spawn(fut::wrap_future(task).map(
-                    move |retry, dispatcher: &mut Self, context| {
-                        dispatcher.landed(channel, contact, retry.unwrap_or(Some(Duration::ZERO)));
+                    move |ended, dispatcher: &mut Self, context| {
+                        match ended {
+                            Ok((job, outcome)) => dispatcher.record(&job, outcome, context),
+                            Err(_) => dispatcher.landed(channel, contact, Some(Duration::ZERO)),
+                        }
                         dispatcher.start_attempts(context);
                     },
                 ));
@@ -152,6 +145,35 @@ impl Dispatcher {
             is_rushing: self.lines.values().any(|it| it.queue.is_rushing()),
         });
         metrics::gauge!("smong_deliveries_pending").set(left as f64);
+    }
+
+    fn record(&mut self, job: &Job, outcome: Outcome, context: &mut Context<Self>) {
+        let (Outcome { event, pause, unrecorded }, channel, contact) =
+            (outcome, job.channel, job.contact);
+        let Some(line) = self.lines.get_mut(&channel) else { return };
+        let is_settled = !matches!(event, DispatchEvent::DeliveryFailed { permanent: false, .. });
+        // These first: a crash must not leave them waiting behind a warning that is out.
+        for older in line.queue.must_not_follow(job).iter().filter(|_| is_settled) {
+            self.journal.superseded(older, job.delivery.bulletin);
+        }
+        if unrecorded.is_some() {
+            line.make_room(contact);
+        }
+        let is_setback = is_setback(job, &event);
+        let can_wait =
+            unrecorded.as_ref().is_some_and(|it| it.semaphore().available_permits() > AMPLE_ROOM);
+        let recorded = self.journal.record(job, event, can_wait);
+        context.spawn(fut::wrap_future(recorded).map(
+            move |recorded, dispatcher: &mut Self, context| {
+                drop(unrecorded);
+                if is_setback {
+                    dispatcher.services.escalation.wake_by(dispatcher.services.now());
+                }
+                let is_done = is_settled && recorded.is_ok();
+                dispatcher.landed(channel, contact, (!is_done).then_some(pause));
+                dispatcher.start_attempts(context);
+            },
+        ));
     }
 
     /// With the pause that the receiver asked for, if the message is to be tried again.

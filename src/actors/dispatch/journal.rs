@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::sync::{mpsc, oneshot};
+use tokio::time::{Instant, timeout_at};
 use uuid::Uuid;
 
 use crate::actors::Services;
@@ -14,7 +15,15 @@ use crate::events::{Append, Envelope, Priority, Stream};
 const EVENTS_PER_BATCH: usize = 256;
 const RETRY: Duration = Duration::from_secs(1);
 
-type Entry = (Stream, Envelope, oneshot::Sender<()>);
+/// For how long events that hold nothing up are gathered, to share one wait for the disk.
+const LINGER: Duration = Duration::from_millis(8);
+
+struct Entry {
+    stream: Stream,
+    envelope: Envelope,
+    can_wait: bool,
+    done: oneshot::Sender<()>,
+}
 
 /// Its queue is bounded by the dispatcher's: it holds at most one entry for each job.
 #[derive(Clone)]
@@ -31,26 +40,36 @@ impl Journal {
     }
 
     /// The answer comes once the event is durable. It is written whether or not anyone waits.
-    pub fn record(&self, job: &Job, event: DispatchEvent) -> oneshot::Receiver<()> {
+    pub fn record(&self, job: &Job, event: DispatchEvent, can_wait: bool) -> oneshot::Receiver<()> {
         let origin =
             self.services.origin(Agent::system("dispatcher"), "send", job.mode, job.earthquake);
         let (done, durable) = oneshot::channel();
-        self.entries
-            .send((Stream::Deliveries(job.delivery.bulletin), origin.wrap(event), done))
-            .ok();
+        let (stream, envelope) = (Stream::Deliveries(job.delivery.bulletin), origin.wrap(event));
+        self.entries.send(Entry { stream, envelope, can_wait, done }).ok();
         durable
     }
 
     pub fn superseded(&self, job: &Job, by: Uuid) {
-        drop(self.record(job, DispatchEvent::DeliverySuperseded { delivery: job.delivery, by }));
+        drop(self.record(
+            job,
+            DispatchEvent::DeliverySuperseded { delivery: job.delivery, by },
+            true,
+        ));
     }
 }
 
 async fn write(services: Arc<Services>, mut queue: mpsc::UnboundedReceiver<Entry>) {
     let mut batch = Vec::new();
     while queue.recv_many(&mut batch, EVENTS_PER_BATCH).await > 0 {
+        let until = Instant::now() + LINGER;
+        while batch.len() < EVENTS_PER_BATCH / 2 && batch.iter().all(|it: &Entry| it.can_wait) {
+            let more = timeout_at(until, queue.recv_many(&mut batch, EVENTS_PER_BATCH / 2));
+            if more.await.unwrap_or(0) == 0 {
+                break;
+            }
+        }
         let mut appends: Vec<Append> = Vec::new();
-        for (stream, envelope, _) in &batch {
+        for Entry { stream, envelope, .. } in &batch {
             match appends.iter_mut().find(|append| append.stream == *stream) {
                 Some(append) => append.events.push(envelope.clone()),
                 None => appends.push(Append {
@@ -64,7 +83,7 @@ async fn write(services: Arc<Services>, mut queue: mpsc::UnboundedReceiver<Entry
             tracing::error!(%error, "deliveries cannot be recorded, so sending waits");
             tokio::time::sleep(RETRY).await;
         }
-        for (_, _, done) in batch.drain(..) {
+        for Entry { done, .. } in batch.drain(..) {
             done.send(()).ok();
         }
     }

@@ -27,11 +27,14 @@ pub struct Line {
     counted: Vec<(Uuid, Instant, Stall)>,
     /// How many of the flights are to receivers that have hung before.
     hung: usize,
+    /// How many have made room, and only wait to be on record.
+    recording: usize,
 }
 
 struct Flight {
     started: Instant,
     has_hung: bool,
+    is_recording: bool,
     give_way: Option<oneshot::Sender<()>>,
 }
 
@@ -44,7 +47,7 @@ pub struct Signals {
 
 impl Line {
     pub fn of(channel: &dyn Channel) -> Self {
-        let (queue, flights, counted, hung) = Default::default();
+        let (queue, flights, counted, hung, recording) = Default::default();
         Self {
             capacity: channel.capacity(),
             overflow: channel.overflow(),
@@ -52,6 +55,7 @@ impl Line {
             flights,
             counted,
             hung,
+            recording,
         }
     }
 
@@ -63,7 +67,7 @@ impl Line {
                 started - *since < SLOW || !stall.load(Ordering::Relaxed)
             });
         }
-        if self.counted.len() >= self.capacity || self.flights.len() >= most {
+        if self.counted.len() >= self.capacity || self.flights.len() - self.recording >= most {
             return None;
         }
         // Receivers that have hung before never take all the room.
@@ -72,8 +76,20 @@ impl Line {
         self.hung += usize::from(has_hung);
         let stall = Stall::default();
         self.counted.push((job.contact, started, stall.clone()));
-        self.flights.insert(job.contact, Flight { started, has_hung, give_way: Some(give_way) });
+        self.flights.insert(
+            job.contact,
+            Flight { started, has_hung, is_recording: false, give_way: Some(give_way) },
+        );
         Some((job, Signals { give_way: asked, stall }))
+    }
+
+    /// Lets another contact's attempt start. This contact's lane stays shut until it lands.
+    pub fn make_room(&mut self, contact: Uuid) {
+        self.counted.retain(|(other, ..)| *other != contact);
+        if let Some(flight) = self.flights.get_mut(&contact) {
+            flight.is_recording = true;
+            self.recording += 1;
+        }
     }
 
     /// Gives whether the attempt took so long that it counts as having hung.
@@ -81,6 +97,7 @@ impl Line {
         self.counted.retain(|(other, ..)| *other != contact);
         let Some(flight) = self.flights.remove(&contact) else { return false };
         self.hung -= usize::from(flight.has_hung);
+        self.recording -= usize::from(flight.is_recording);
         flight.started.elapsed() > HUNG
     }
 
