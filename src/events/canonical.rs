@@ -8,7 +8,7 @@ use std::fmt::Write;
 use serde_json::Value;
 
 pub fn canonical(value: &Value) -> String {
-    let mut text = String::new();
+    let mut text = String::with_capacity(1024);
     write_value(value, &mut text);
     text
 }
@@ -48,7 +48,10 @@ fn write_value(value: &Value, out: &mut String) {
 
 fn write_string(text: &str, out: &mut String) {
     out.push('"');
-    for c in text.chars() {
+    let plain = text.bytes().position(|it| it < b' ' || it == b'"' || it == b'\\');
+    let (plain, rest) = text.split_at(plain.unwrap_or(text.len()));
+    out.push_str(plain);
+    for c in rest.chars() {
         match c {
             '"' => out.push_str("\\\""),
             '\\' => out.push_str("\\\\"),

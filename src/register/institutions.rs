@@ -22,16 +22,16 @@ macro_rules! select {
     ($condition:literal) => {
         concat!(
             "SELECT '[' || coalesce(group_concat('[' || body || ',' || (
-                 SELECT json_group_array(json_array(id, channel, address, name, standby, secret) ORDER BY ordinal)
+                 SELECT json_group_array(json_array(ordinal, id, channel, address, name, standby, secret))
                  FROM contacts WHERE institution = i.id
-             ) || ']', ',' ORDER BY name_key), '') || ']' FROM institutions i WHERE ",
+             ) || ']', ','), '') || ']' FROM institutions i WHERE ",
             $condition
         )
     };
 }
 
 #[derive(Deserialize)]
-struct ContactRow(Uuid, ChannelKind, String, Option<String>, u8, Option<String>);
+struct ContactRow(u32, Uuid, ChannelKind, String, Option<String>, u8, Option<String>);
 
 impl Register {
     async fn select(
@@ -43,7 +43,7 @@ impl Register {
             values.iter().fold(sqlx::query_scalar::<_, String>(sql), |query, it| query.bind(*it));
         let rows: Vec<(Institution, Vec<ContactRow>)> =
             serde_json::from_str(&query.fetch_one(&self.database.reader).await?)?;
-        let contact = |ContactRow(id, channel, address, name, standby, secret)| Contact {
+        let contact = |ContactRow(_, id, channel, address, name, standby, secret)| Contact {
             id,
             channel,
             address,
@@ -51,11 +51,13 @@ impl Register {
             standby: standby != 0,
             secret,
         };
-        let whole = |(entry, contacts): (_, Vec<_>)| Institution {
-            contacts: contacts.into_iter().map(contact).collect(),
-            ..entry
+        let whole = |(entry, mut contacts): (_, Vec<ContactRow>)| {
+            contacts.sort_by_key(|row| row.0);
+            Institution { contacts: contacts.into_iter().map(contact).collect(), ..entry }
         };
-        Ok(rows.into_iter().map(whole).collect())
+        let mut institutions: Vec<Institution> = rows.into_iter().map(whole).collect();
+        institutions.sort_by_cached_key(|it| name_key(&it.name));
+        Ok(institutions)
     }
 
     /// All of them, by name.
