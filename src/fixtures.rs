@@ -79,6 +79,7 @@ pub fn solution(magnitude: f64, depth_km: f64) -> Solution {
         created_at: None,
         caveats: Vec::new(),
         mechanism: None,
+        aliases: Vec::new(),
     }
 }
 

@@ -19,6 +19,15 @@ mod profile;
 mod projections;
 mod register;
 mod scenarios;
+mod sources;
 
 #[doc(hidden)]
 pub use cli::run;
+
+/// For `fuzz/`: the format that these bytes are read as, and whether every figure is possible.
+#[cfg(feature = "fuzz")]
+#[doc(hidden)]
+pub fn read_report(bytes: &[u8]) -> Option<(String, bool)> {
+    let reading = intake::reports::read(bytes, intake::reports::LIVE).ok()?;
+    Some((domain::wire_name(reading.format), reading.is_sound()))
+}

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use crate::domain::solution::Quake;
+use crate::domain::sphere::{Bounds, KM_PER_DEGREE, unwrapped};
 use crate::events::StoreError;
 use crate::events::database::{Database, Schema};
 use crate::forecast::geography::mechanisms::THRUSTS;
 use crate::forecast::model::{Model, VERSION};
 use crate::forecast::run::{Impact, THREAT_M};
-use crate::forecast::sphere::{Bounds, KM_PER_DEGREE, unwrapped};
 
 const SCHEMA: Schema = Schema {
     migrations: &[("scenarios", include_str!("../migrations/sqlite/scenarios/0001_scenarios.sql"))],

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use actix::{Actor, Addr, Arbiter, AsyncContext, MailboxError};
-use tokio::sync::{Notify, mpsc, watch};
+use tokio::sync::{Mutex, Notify, mpsc, watch};
 use uuid::Uuid;
 
 use super::dispatch::{
@@ -13,6 +13,7 @@ use super::dispatch::{
 };
 use super::earthquake::Listeners;
 use super::forecaster::Forecaster;
+use super::intake::Board;
 use super::parcel::Parcels;
 use super::registry::{Find, Registry};
 use super::{Done, Forecasts, Order, Services, scheduler};
@@ -22,10 +23,9 @@ use crate::channels::wrs::{Receivers, WrsSettings};
 use crate::channels::{Gateways, Message};
 use crate::domain::access::Agent;
 use crate::domain::dispatch::{ChannelKind, Institution, Reason, TestSchedule};
-use crate::domain::earthquake::{Command, Refusal};
+use crate::domain::earthquake::Refusal;
 use crate::events::StoreError;
 use crate::events::audit::Auditor;
-use crate::forecast::geography;
 use crate::products::texts::Composer;
 use crate::projections::Views;
 use crate::register::Register;
@@ -92,6 +92,7 @@ pub struct Centre {
     services: Arc<Services>,
     registry: Addr<Registry>,
     dispatcher: Addr<Dispatcher>,
+    pub(super) listeners: Listeners,
     backlog: watch::Receiver<Backlog>,
 }
 
@@ -128,6 +129,8 @@ impl Centre {
             gateways,
             receivers,
             public_url,
+            board: Board::default(),
+            filing: Mutex::default(),
             parcels: Parcels::default(),
             escalation: Escalation::default(),
             invitations: Notify::new(),
@@ -145,8 +148,8 @@ impl Centre {
             dispatcher: dispatcher.clone(),
             forecaster: forecaster.as_ref().map(AsyncContext::address),
         };
-        let registry = Registry::new(services.clone(), listeners).start();
-        let centre = Self { services, registry, dispatcher, backlog };
+        let registry = Registry::new(services.clone(), listeners.clone()).start();
+        let centre = Self { services, registry, dispatcher, listeners, backlog };
         if let Some(context) = forecaster {
             context.run(Forecaster::new(centre.clone()));
         }
@@ -159,9 +162,7 @@ impl Centre {
     }
 
     pub async fn order(&self, mut order: Order) -> Result<Done, CommandError> {
-        if let Command::Report(report) = &mut order.command {
-            geography::describe(&mut report.solution);
-        }
+        order.describe();
         for _ in 0..TRIES {
             let actor = self.registry.send(Find(order.earthquake)).await?;
             if let Ok(outcome) = actor.send(order.clone()).await {

@@ -9,35 +9,17 @@ use uuid::Uuid;
 
 use super::dispatch::{Dispatcher, Plan};
 use super::forecaster::{Changed, Forecaster};
-use super::{CommandError, Services};
-use crate::domain::access::Agent;
+use super::{CommandError, Done, Order, Services};
 use crate::domain::bulletin::Bulletin;
 use crate::domain::earthquake::{self, Command, Earthquake, EarthquakeEvent, Subject, Verdict};
 use crate::domain::series::SeriesEvent;
 use crate::domain::wire_name;
-use crate::events::{Append, Cause, Event, Origin, Priority, StoreError, Stream};
+use crate::events::{Append, Event, Origin, Priority, StoreError, Stream};
 use crate::projections::history;
 
 const IDLE: Duration = Duration::from_secs(300);
 /// Each conflict means that another release won, so this many would take a very busy day.
 const MOST_CONFLICTS: usize = 100;
-
-#[derive(Clone, Debug)]
-pub struct Order {
-    pub earthquake: Uuid,
-    pub command: Command,
-    pub agent: Agent,
-    pub cause: Cause,
-}
-
-#[derive(Clone, Debug)]
-pub struct Done {
-    /// As it stands after the command.
-    pub earthquake: Arc<Earthquake>,
-    pub subject: Subject,
-    /// It had been done before, and nothing changed.
-    pub repeated: bool,
-}
 
 impl Message for Order {
     type Result = Result<Done, CommandError>;
@@ -67,7 +49,7 @@ struct Known {
 }
 
 impl Listeners {
-    fn wake(&self, earthquake: &Arc<Earthquake>) {
+    pub fn wake(&self, earthquake: &Arc<Earthquake>) {
         if !earthquake.bulletins.is_empty() {
             self.dispatcher.do_send(Plan(None));
         }
@@ -119,11 +101,21 @@ async fn carry_out(
 ) -> Result<Done, CommandError> {
     let mut conflicts = 0;
     loop {
+        let is_remembered = slot.is_some();
         let known = match slot.take() {
             Some(known) => known,
             None => Known::load(services, order.earthquake).await?,
         };
-        let outcome = slot.insert(known).decide_and_append(services, order).await;
+        let known = slot.insert(known);
+        let outcome = known.decide_and_append(services, order).await;
+        // A merge or an import appends past the actor. Its own append would tell it so, but an
+        // answer that needs none would come from what is no longer true.
+        let is_unchecked =
+            matches!(outcome, Ok(Done { repeated: true, .. }) | Err(CommandError::Refused(_)));
+        if is_remembered && is_unchecked && !known.is_current(services).await? {
+            *slot = None;
+            continue;
+        }
         if let Err(CommandError::Store(error)) = &outcome {
             // Even a failed append may have reached the log.
             *slot = None;
@@ -149,6 +141,11 @@ impl Known {
         Ok(known)
     }
 
+    async fn is_current(&self, services: &Services) -> Result<bool, StoreError> {
+        let last = services.store.read_last(Stream::Earthquake(self.earthquake.id)).await?;
+        Ok(last.map(|it| it.read()).transpose()?.map_or(0, |it| it.revision) == self.revision)
+    }
+
     fn remember(&mut self, origin: &Origin, subject: Subject) {
         if let Some(key) = origin.cause.key.clone() {
             let first = (origin.cause.digest.clone(), subject);
@@ -161,7 +158,7 @@ impl Known {
         services: &Arc<Services>,
         order: &Order,
     ) -> Result<Done, CommandError> {
-        let Order { agent, cause, command, earthquake: id } = order;
+        let Order { agent, cause, command, earthquake: id, .. } = order;
         let repeat =
             |subject| Ok(Done { earthquake: self.earthquake.clone(), subject, repeated: true });
         if let Some((digest, subject)) =
@@ -189,15 +186,7 @@ impl Known {
         let subject = events.first().ok_or(CommandError::Crashed)?.subject();
 
         // Before the append: an event that cannot be applied must never reach the log.
-        let mut next = Earthquake::clone(&self.earthquake);
-        events.iter().for_each(|event| next.evolve(event, now));
-        let origin = Origin {
-            at: now,
-            agent: agent.clone(),
-            cause: cause.clone(),
-            mode: Some(mode),
-            earthquake: Some(*id),
-        };
+        let (next, origin) = (self.earthquake.after(&events, now), order.origin(mode, now));
         let envelopes = events.iter().map(|event| origin.wrap(event.clone())).collect();
         let mut appends = vec![Append {
             stream: Stream::Earthquake(*id),
@@ -213,6 +202,7 @@ impl Known {
             let (stream, expected_revision) = (Stream::Series(mode), Some(series_revision));
             appends.push(Append { stream, expected_revision, events: vec![origin.wrap(numbered)] });
         }
+        order.keep_original(&services.auditor.database).await?;
         services.store.append(appends, Priority::Urgent).await?;
 
         issued.into_iter().for_each(|bulletin| announce(bulletin));

@@ -2,7 +2,7 @@
 //!
 //! It is only another sender of assessments. If it fails, Warning 1 goes out without levels.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -12,15 +12,15 @@ use uuid::Uuid;
 use super::{Centre, CommandError, Order};
 use crate::domain::Mode;
 use crate::domain::access::Agent;
-use crate::domain::earthquake::{Command, Earthquake, Phase};
+use crate::domain::earthquake::{Command, Earthquake};
 use crate::domain::solution::Quake;
 use crate::events::{Cause, StoreError};
 use crate::forecast::assessment::Circumstances;
 use crate::forecast::model::ForecastError;
 use crate::forecast::run::Impact;
-use crate::projections::Paging;
 
-/// At the start, this many of the newest earthquakes are checked for a forecast that was cut off.
+/// At the start, the warnings in force and this many of the newest earthquakes that call for a
+/// bulletin are checked for a forecast that was cut off.
 const RESUMED: u32 = 50;
 
 pub struct Forecaster {
@@ -62,17 +62,14 @@ impl Actor for Forecaster {
 
 async fn resume(centre: &Centre, forecaster: &Addr<Forecaster>) -> Result<(), StoreError> {
     for mode in [Mode::Live, Mode::Exercise] {
-        for (_, summary) in
-            centre.views.earthquakes(mode, Paging { cursor: None, limit: RESUMED }).await?.rows
-        {
-            let earthquake = centre.earthquake(summary.id).await?;
-            // An exercise that was left standing long ago is not worth the wait.
-            if earthquake.phase == Phase::Warning
-                || centre.now() - summary.opened_at
-                    < centre.profile.policy.timing.too_old_after_minutes.span()
-            {
-                forecaster.do_send(Changed(Arc::new(earthquake)));
-            }
+        // An exercise that was left standing long ago is not worth the wait.
+        let since = centre.now() - centre.profile.policy.timing.too_old_after_minutes.span();
+        let notable = centre.views.notable_earthquakes(mode, RESUMED).await?.into_iter();
+        let mut ids: HashSet<Uuid> =
+            notable.filter(|it| it.opened_at > since).map(|it| it.id).collect();
+        ids.extend(centre.views.warnings_in_force(mode).await?.iter().map(|it| it.earthquake));
+        for id in ids {
+            forecaster.do_send(Changed(Arc::new(centre.earthquake(id).await?)));
         }
     }
     Ok(())
@@ -138,7 +135,7 @@ impl Centre {
             }
             let command = Command::Assess { assessment, solution: Some(current.number) };
             let (agent, cause) = (Agent::system("forecast"), Cause::named("forecast"));
-            self.order(Order { earthquake: earthquake.id, command, agent, cause }).await.map(drop)
+            self.order(Order::new(earthquake.id, command, agent, cause)).await.map(drop)
         };
         if on_record.is_none() {
             match forecasts.stand_in(&quake).await {

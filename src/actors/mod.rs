@@ -1,5 +1,5 @@
-//! The running centre: one actor per earthquake, their registry, the forecaster, the dispatcher
-//! and the scheduler.
+//! The running centre: one actor per earthquake, their registry, the intake of reports, the
+//! forecaster, the dispatcher and the scheduler.
 //!
 //! A message is only a wake-up. Whatever an actor knows, it can learn again from the log.
 
@@ -8,6 +8,8 @@ mod dispatch;
 mod earthquake;
 mod forecaster;
 mod forecasts;
+mod intake;
+mod order;
 mod parcel;
 mod registry;
 mod scheduler;
@@ -16,7 +18,8 @@ mod services;
 mod tests;
 
 pub use centre::{Centre, CommandError, Parts, Sending};
-pub use earthquake::{Done, Order};
 pub use forecasts::{Forecasts, MapError};
+pub use intake::{Archive, Asked, Incoming, Poller, SourceStatus, Tally, Watcher};
+pub use order::{Done, Order};
 pub use parcel::Parcel;
 pub use services::Services;

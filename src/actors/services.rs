@@ -3,11 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use tokio::sync::Notify;
+use tokio::sync::{Mutex, Notify};
 use uuid::Uuid;
 
 use super::Forecasts;
 use super::dispatch::Escalation;
+use super::intake::Board;
 use super::parcel::Parcels;
 use crate::channels::outbox::Outbox;
 use crate::channels::wrs::Receivers;
@@ -40,6 +41,9 @@ pub struct Services {
     pub gateways: Gateways,
     pub receivers: Arc<Receivers>,
     pub public_url: String,
+    pub board: Board,
+    /// Held from finding a report's earthquake until that earthquake has it.
+    pub(super) filing: Mutex<()>,
     pub(super) parcels: Parcels,
     pub(super) escalation: Escalation,
     pub(super) invitations: Notify,
@@ -66,7 +70,7 @@ impl Services {
     }
 
     pub(super) async fn earthquake(&self, id: Uuid) -> Result<Earthquake, StoreError> {
-        Ok(history::fold(id, &history::events_of(&*self.store, id).await?, None))
+        history::earthquake(&*self.store, id).await
     }
 
     pub(super) fn origin(

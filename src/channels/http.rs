@@ -1,4 +1,4 @@
-//! The HTTP client of the channels that post. It follows no redirect and uses no proxy.
+//! The HTTP client of the channels that post, and of the pollers. It follows no redirect and uses no proxy.
 
 use std::error::Error;
 use std::net::SocketAddr;
@@ -9,9 +9,10 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::future::BoxFuture;
-use http_body_util::{BodyExt, Full, Limited};
+use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
+use hyper::body::Incoming;
 use hyper::http::request::Builder;
-use hyper::{StatusCode, header};
+use hyper::{HeaderMap, Response, StatusCode, header};
 use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
 use hyper_util::client::legacy::connect::HttpConnector;
 use hyper_util::client::legacy::connect::dns::Name;
@@ -27,6 +28,7 @@ const LONGEST_IDLE: Duration = Duration::from_secs(4);
 /// The status says how it went, so the rest of an answer is not waited for long.
 const BODY_WAIT: Duration = Duration::from_secs(2);
 const BODY_BYTES: usize = 64 << 10;
+const FETCH_WAIT: Duration = Duration::from_secs(60);
 
 type Fault = Box<dyn Error + Send + Sync>;
 
@@ -37,6 +39,12 @@ pub struct Client(
 pub struct Answer {
     pub status: StatusCode,
     pub retry_after: Duration,
+    pub body: Bytes,
+}
+
+pub struct Fetched {
+    pub status: StatusCode,
+    pub headers: HeaderMap,
     pub body: Bytes,
 }
 
@@ -88,16 +96,48 @@ impl Client {
     }
 
     pub async fn send(&self, request: Builder, body: impl Into<Bytes>) -> Result<Answer, Failure> {
-        let request =
-            request.header(header::USER_AGENT, concat!("smong/", env!("CARGO_PKG_VERSION")));
-        let request = request.body(Full::new(body.into())).map_err(Failure::permanent)?;
-        let (head, body) = self.0.request(request).await.map_err(|it| failure(&it))?.into_parts();
-        let retry_after =
-            head.headers.get(header::RETRY_AFTER).and_then(|it| pause(it.to_str().ok()?));
+        let (head, body) = self.request(request, body.into()).await?.into_parts();
         let body = tokio::time::timeout(BODY_WAIT, Limited::new(body, BODY_BYTES).collect()).await;
         let body = body.ok().and_then(Result::ok).map(|it| it.to_bytes()).unwrap_or_default();
-        Ok(Answer { status: head.status, retry_after: retry_after.unwrap_or_default(), body })
+        Ok(Answer { status: head.status, retry_after: retry_after(&head.headers), body })
     }
+
+    /// For an answer whose body is what is wanted, and so must be whole.
+    pub async fn fetch(&self, request: Builder, most_bytes: usize) -> Result<Fetched, Failure> {
+        let fetching = async {
+            let (head, body) = self.request(request, Bytes::new()).await?.into_parts();
+            let body = Limited::new(body, most_bytes).collect().await.map_err(|error| {
+                match error.is::<LengthLimitError>() {
+                    true => Failure::passing(format!(
+                        "the answer is over the limit of {most_bytes} bytes"
+                    )),
+                    false => failure(&*error),
+                }
+            })?;
+            Ok(Fetched { status: head.status, headers: head.headers, body: body.to_bytes() })
+        };
+        let late = |_| {
+            Failure::passing(format!("no whole answer came in {} seconds", FETCH_WAIT.as_secs()))
+        };
+        tokio::time::timeout(FETCH_WAIT, fetching).await.map_err(late)?
+    }
+
+    async fn request(&self, request: Builder, body: Bytes) -> Result<Response<Incoming>, Failure> {
+        let request =
+            request.header(header::USER_AGENT, concat!("smong/", env!("CARGO_PKG_VERSION")));
+        let request = request.body(Full::new(body)).map_err(Failure::permanent)?;
+        self.0.request(request).await.map_err(|it| failure(&it))
+    }
+}
+
+impl Fetched {
+    pub fn retry_after(&self) -> Duration {
+        retry_after(&self.headers)
+    }
+}
+
+fn retry_after(headers: &HeaderMap) -> Duration {
+    headers.get(header::RETRY_AFTER).and_then(|it| pause(it.to_str().ok()?)).unwrap_or_default()
 }
 
 /// `Retry-After` is a number of seconds, or a date.

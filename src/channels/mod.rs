@@ -3,7 +3,7 @@
 pub mod fax;
 mod gateways;
 pub mod gts;
-mod http;
+pub mod http;
 pub mod mqtt;
 pub mod outbox;
 pub mod smpp;

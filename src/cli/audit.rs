@@ -11,6 +11,7 @@ use super::data_dir::DataDir;
 use super::{say, say_json};
 use crate::events::audit::{Auditor, Checkpoint, Export, Trust, verify};
 use crate::events::keys::is_public_key;
+use crate::events::originals::Original;
 use crate::intake::encoding::decode;
 use crate::intake::syntax;
 
@@ -36,6 +37,13 @@ pub enum Command {
     },
     /// Sign the log as it stands, and print the checkpoint for an auditor to keep
     Checkpoint(Location),
+    /// Write a report as it came, after checking it against the hash that the log gives
+    Original {
+        /// The `source.original` of a solution
+        digest: String,
+        #[command(flatten)]
+        location: Location,
+    },
     /// Print the centre's public key
     Key(Location),
 }
@@ -46,6 +54,7 @@ pub async fn run(command: Command) -> Result<()> {
             return check(file, public_key, checkpoint);
         }
         Command::Export { location, .. }
+        | Command::Original { location, .. }
         | Command::Checkpoint(location)
         | Command::Key(location) => location,
     };
@@ -56,6 +65,11 @@ pub async fn run(command: Command) -> Result<()> {
             export(&data.auditor, &mut file).await.with_context(|| out.display().to_string())?;
         }
         Command::Export { out: None, .. } => export(&data.auditor, &mut std::io::stdout()).await?,
+        Command::Original { digest, .. } => {
+            let bytes = Original::find(&data.auditor.database, digest).await?;
+            std::io::stdout()
+                .write_all(&bytes.with_context(|| format!("there is no original {digest}"))?)?;
+        }
         Command::Checkpoint(_) => say_json(&data.auditor.checkpoint().await?)?,
         Command::Key(_) | Command::Verify { .. } => say(data.auditor.keys.public_key()),
     }

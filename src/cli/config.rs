@@ -23,6 +23,7 @@ use crate::intake::encoding::decode;
 use crate::intake::networks::Networks;
 use crate::intake::{grid, syntax};
 use crate::profile::{self, Files, Profile};
+use crate::sources::{PollSettings, PushSettings, WatchSettings};
 
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
 
@@ -51,6 +52,9 @@ pub struct Config {
     /// Whether the public can subscribe.
     pub subscriptions: bool,
     pub communication_tests: Option<TestSchedule>,
+    pub watch: Option<WatchSettings>,
+    pub poll: Vec<PollSettings>,
+    pub push: Vec<PushSettings>,
     pub smtp: Option<SmtpSettings>,
     pub smpp: Option<SmppSettings>,
     pub sms_gateway: Option<SmsGatewaySettings>,
@@ -108,6 +112,9 @@ impl Default for Config {
             trusted_proxies: Networks::default(),
             subscriptions: true,
             communication_tests: None,
+            watch: None,
+            poll: Vec::new(),
+            push: Vec::new(),
             smtp: None,
             smpp: None,
             sms_gateway: None,
@@ -136,6 +143,8 @@ impl Config {
     fn paths(&mut self) -> Vec<&mut PathBuf> {
         let mut paths = vec![&mut self.data_dir];
         paths.extend(&mut self.forecast.grid);
+        paths.extend(self.watch.iter_mut().map(|it| &mut it.folder));
+        paths.extend(self.poll.iter_mut().flat_map(|it| &mut it.ca_file));
         paths.extend(&mut self.webhooks.ca_file);
         paths.extend(self.gts.iter_mut().map(|it| &mut it.folder));
         paths.extend(self.telegram.iter_mut().map(|it| &mut it.token_file));

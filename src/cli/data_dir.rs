@@ -83,21 +83,31 @@ impl DataDir {
         create_folder(path)?;
         let lock = lock(path)?;
         let file = store.map_or_else(|| path.join(STORE_FILE), Path::to_owned);
-        let data = Self::open(path, &file, clock, Some(lock)).await?;
+        Self::open(path, &file, clock, Some(lock)).await?.dedicated(purpose, &file).await
+    }
+
+    /// Opens or creates a live centre's store, without keeping its server from starting.
+    pub async fn visit_or_create(path: &Path) -> Result<Self> {
+        create_folder(path)?;
+        let file = path.join(STORE_FILE);
+        Self::open(path, &file, Clock::System, None).await?.dedicated(Purpose::Serve, &file).await
+    }
+
+    async fn dedicated(self, purpose: Purpose, file: &Path) -> Result<Self> {
         let wanted = match purpose {
             Purpose::Serve => "serve",
             Purpose::Demo => "demo",
             Purpose::Replay => "replay",
         };
-        match data.auditor.database.setting("purpose").await? {
-            None => data.auditor.database.set("purpose", wanted).await?,
+        match self.auditor.database.setting("purpose").await? {
+            None => self.auditor.database.set("purpose", wanted).await?,
             Some(made_by) => ensure!(
                 made_by == wanted,
                 "{} was made by `smong {made_by}`; `smong {wanted}` needs a store of its own",
                 file.display()
             ),
         }
-        Ok(data)
+        Ok(self)
     }
 
     async fn open(path: &Path, file: &Path, clock: Clock, lock: Option<File>) -> Result<Self> {

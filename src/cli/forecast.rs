@@ -11,15 +11,15 @@ use crate::domain::assessment::Level;
 use crate::domain::invalid::Invalid;
 use crate::domain::policy::Outcome;
 use crate::domain::solution::{Mechanism, Setting, Solution};
+use crate::domain::sphere::Position;
 use crate::domain::{Mode, Timestamp, wire_name};
 use crate::forecast::assessment::{Circumstances, centimetres, last_wave_minutes, level};
 use crate::forecast::geography;
 use crate::forecast::model::{Forecast, Model, VERSION};
 use crate::forecast::run::Impact;
 use crate::forecast::source::Fault;
-use crate::forecast::sphere::Position;
 use crate::intake::grid;
-use crate::intake::report::ReportForm;
+use crate::intake::reports::ReportForm;
 use crate::intake::table::{self, LATITUDE, LONGITUDE, NAME};
 use crate::intake::time::Time;
 use crate::products::map::{Layer, Map, png};
@@ -96,7 +96,7 @@ impl Arguments {
             }),
             ..ReportForm::located(Time(Timestamp::UNIX_EPOCH), self.latitude, self.longitude)
         };
-        let mut solution = form.check()?.solution;
+        let mut solution = form.check()?;
         geography::describe(&mut solution);
         Ok(solution)
     }

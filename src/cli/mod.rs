@@ -5,6 +5,8 @@ mod config;
 mod data_dir;
 mod demo;
 mod forecast;
+mod import;
+mod inspect;
 mod institution;
 mod play;
 mod profile;
@@ -16,6 +18,7 @@ mod sending;
 mod serve;
 mod server;
 mod simulate;
+mod sources;
 mod token;
 mod user;
 
@@ -41,6 +44,10 @@ enum Command {
     Serve(serve::Arguments),
     /// Run an exercise or a BMKG history on a simulated clock, and write its bulletins and review
     Replay(replay::Arguments),
+    /// Show what an agency's report or another centre's bulletin means, as JSON
+    Inspect(inspect::Arguments),
+    /// Load past earthquakes into the log, sending nothing
+    Import(import::Arguments),
     /// Forecast which coasts an earthquake's tsunami hits, how high and when
     Forecast(forecast::Arguments),
     /// Run one scenario from easyWave's input files
@@ -74,6 +81,8 @@ pub fn run() -> ExitCode {
             Command::Demo(arguments) => demo::run(arguments).await,
             Command::Serve(arguments) => serve::run(arguments).await,
             Command::Replay(arguments) => replay::run(arguments).await,
+            Command::Inspect(arguments) => inspect::run(&arguments),
+            Command::Import(arguments) => import::run(arguments).await,
             Command::Forecast(arguments) => forecast::run(&arguments),
             Command::Simulate(arguments) => simulate::run(arguments),
             Command::Scenarios(command) => scenarios::run(command).await,

@@ -10,7 +10,7 @@ use crate::actors::{Centre, Done, Order};
 use crate::domain::access::Agent;
 use crate::domain::bulletin::Bulletin;
 use crate::domain::dispatch::{Acknowledgement, Confirmation, Route};
-use crate::domain::earthquake::{Command, Draft, Report};
+use crate::domain::earthquake::{Command, Draft, News, Report};
 use crate::domain::policy::Policy;
 use crate::domain::{Mode, Timestamp};
 use crate::events::Cause;
@@ -110,7 +110,7 @@ impl<A: Audience> Play<'_, A> {
             };
             Ok(self
                 .centre
-                .order(Order { earthquake, command, agent: Agent::simulated(who), cause })
+                .order(Order::new(earthquake, command, Agent::simulated(who), cause))
                 .await?)
         };
         if let Some(solution) = step.report.clone() {
@@ -120,7 +120,8 @@ impl<A: Audience> Play<'_, A> {
                     mode: Mode::Exercise,
                     imported: false,
                     addressed: true,
-                    solution,
+                    news: News::Solution(solution),
+                    source: None,
                 })),
             )
             .await?;

@@ -10,7 +10,7 @@ use super::config::Location;
 use super::data_dir::{create_folder, scenarios_file};
 use super::say;
 use crate::domain::invalid::in_range;
-use crate::forecast::sphere::Bounds;
+use crate::domain::sphere::Bounds;
 use crate::scenarios::{Scenarios, catalogue};
 
 /// Earthquakes this far outside the coasts leave little more time than those among them.

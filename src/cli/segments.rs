@@ -6,9 +6,9 @@ use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
 use super::{read_file, say};
+use crate::domain::sphere::Position;
 use crate::forecast::coast::Coastline;
 use crate::forecast::model::Model;
-use crate::forecast::sphere::Position;
 use crate::intake::segments::{self, Segments};
 use crate::profile::{Profile, SEGMENTS_FILE};
 

@@ -6,6 +6,7 @@ use uuid::Uuid;
 use super::config::Location;
 use super::data_dir::{DataDir, Equipment, Purpose, write_secret};
 use super::server::{Server, Visitors};
+use super::sources::Sources;
 use super::{operator, say, sending};
 use crate::clock::Clock;
 use crate::domain::access::Role;
@@ -28,6 +29,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     let composer = Composer::new(config.profile()?)?;
     let model = config.model(&composer.profile)?;
     let (mut sending, smpp_session) = sending::of(&config, &composer.profile)?;
+    let sources = Sources::of(&config, &composer.profile.policy)?;
     let server = Server::bind(arguments.listen.as_ref().unwrap_or(&config.listen), config.log)?;
     let data = DataDir::claim(&config.data_dir, None, Purpose::Serve, Clock::System).await?;
     first_administrator(&data).await?;
@@ -36,6 +38,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     smpp_session.map(tokio::spawn);
     let is_forecasting = config.forecast.automatic.unwrap_or(true);
     let centre = data.start(Equipment { composer, model, is_forecasting, sending }).await?;
+    sources.start(&centre);
     tracing::info!(url = server.url, public_key = centre.keys.public_key(), "started");
     say(format!("Listening on {}", server.url));
     let subscriptions = config.subscriptions.then(|| Quota::behind(config.trusted_proxies));

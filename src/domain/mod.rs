@@ -6,15 +6,19 @@
 pub mod access;
 pub mod area;
 pub mod assessment;
+pub mod association;
 pub mod bulletin;
 pub mod dispatch;
 pub mod earthquake;
+pub mod evidence;
 pub mod invalid;
 pub mod observation;
 pub mod policy;
 pub mod proposal;
 pub mod series;
 pub mod solution;
+pub mod source;
+pub mod sphere;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;

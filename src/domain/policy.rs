@@ -11,6 +11,7 @@ use super::area::Gazetteer;
 use super::assessment::Level;
 use super::dispatch::{InstitutionKind, Routing};
 use super::solution::{Nature, Setting, Solution};
+use super::source::SourceRules;
 
 #[derive(Clone, Debug)]
 pub struct Policy {
@@ -18,6 +19,7 @@ pub struct Policy {
     pub levels: LevelHeights,
     pub timing: Timing,
     pub release: ReleaseRules,
+    pub sources: SourceRules,
     pub places: Gazetteer,
     /// The codes of the languages that bulletins are written in. The first is the default.
     pub languages: Vec<String>,

@@ -70,6 +70,12 @@ pub enum Flag {
     Reopens,
     /// It holds newer information than a proposal that is confirmed and not yet released.
     NewerThanConfirmed,
+    /// A solution that is not in use meets the warning criteria, and the one in use does not.
+    AnotherSolutionWarns,
+    /// Another source has deleted the earthquake, or calls it a blast.
+    AnotherSolutionDenies,
+    /// Another centre's newest bulletin holds that there is a threat, and this is not a warning.
+    AnotherCentreWarns,
 }
 
 /// An officer's decision to go against the procedure.

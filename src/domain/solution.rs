@@ -36,6 +36,23 @@ pub struct Solution {
     pub caveats: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mechanism: Option<Mechanism>,
+    /// Other ids that the earthquake goes by.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub aliases: Vec<String>,
+}
+
+/// An agency's word that the earthquake of this id did not happen, with no figures.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Deletion {
+    /// The agency's own first.
+    pub ids: Vec<String>,
+    pub created_at: Option<Timestamp>,
+}
+
+impl Deletion {
+    pub fn names(&self, id: &str) -> bool {
+        self.ids.iter().any(|it| it == id)
+    }
 }
 
 /// One of the two planes of a focal mechanism, in degrees, after Aki and Richards.
@@ -81,6 +98,21 @@ pub struct Quake {
 const PRESUMED_DEPTH_KM: f64 = 10.0;
 
 impl Solution {
+    /// Of an earthquake, from nobody in particular.
+    pub fn of(parameters: Parameters) -> Self {
+        Self {
+            parameters,
+            nature: Nature::Earthquake,
+            setting: None,
+            agency: None,
+            source_id: None,
+            created_at: None,
+            caveats: Vec::new(),
+            mechanism: None,
+            aliases: Vec::new(),
+        }
+    }
+
     /// Absent without a magnitude.
     pub fn quake(&self) -> Option<Quake> {
         let Parameters { latitude, longitude, depth_km, magnitude, .. } = self.parameters;
@@ -94,9 +126,22 @@ impl Solution {
         })
     }
 
-    /// Whether the same agency had already replaced this solution by `other`.
-    pub fn predates(&self, other: &Self) -> bool {
-        let earlier = self.created_at.zip(other.created_at).is_some_and(|(own, its)| own < its);
-        earlier && self.agency == other.agency
+    pub fn ids(&self) -> impl Iterator<Item = &str> {
+        self.source_id.iter().chain(&self.aliases).map(String::as_str)
+    }
+
+    pub fn shares_an_id(&self, other: &Self) -> bool {
+        self.ids().any(|id| other.ids().any(|its| its == id))
+    }
+
+    pub fn has_same_agency(&self, other: &Self) -> bool {
+        let [own, its] = [self, other].map(|it| it.agency.as_deref().unwrap_or(""));
+        own.eq_ignore_ascii_case(its)
+    }
+
+    /// Whether one is a revision of the other.
+    pub fn has_same_source(&self, other: &Self) -> bool {
+        let lacks_an_id = self.source_id.is_none() || other.source_id.is_none();
+        self.shares_an_id(other) || (lacks_an_id && self.has_same_agency(other))
     }
 }

@@ -30,6 +30,7 @@ pub const STORE: Schema = Schema {
             "channels and subscribers",
             include_str!("../../migrations/sqlite/store/0002_channels_and_subscribers.sql"),
         ),
+        ("originals", include_str!("../../migrations/sqlite/store/0003_originals.sql")),
     ],
     durable: true,
 };

@@ -5,6 +5,7 @@ mod canonical;
 pub mod database;
 mod envelope;
 pub mod keys;
+pub mod originals;
 mod sqlite;
 mod store;
 mod stored;

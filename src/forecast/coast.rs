@@ -3,7 +3,7 @@
 use super::geography::land::{has_shore_within, is_land};
 use super::grid::{Grid, LEAST_DEPTH_M, Node};
 
-use super::sphere::Position;
+use crate::domain::sphere::Position;
 
 /// The ground that a warning segment covers.
 #[derive(Clone, Debug, PartialEq)]

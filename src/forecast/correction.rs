@@ -6,9 +6,9 @@ use super::geography::land::is_land;
 use super::geography::places::TOWNS;
 use super::model::Model;
 use super::run::Impact;
-use super::sphere::Position;
 use crate::domain::area::name_key;
 use crate::domain::observation::{Observation, highest_waves};
+use crate::domain::sphere::Position;
 
 /// A reading counts in full for the coasts this near it, and less and less out to the reach.
 const SAME_COAST_KM: f64 = 25.0;

@@ -3,8 +3,8 @@
 use super::geography::mechanisms::plausible_thrusts;
 
 use super::source::{Fault, moment};
-use super::sphere::Position;
 use crate::domain::solution::{Mechanism, Quake};
+use crate::domain::sphere::Position;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Member {

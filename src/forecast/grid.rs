@@ -1,6 +1,6 @@
 //! Depths at the nodes of a grid of latitude and longitude.
 
-use super::sphere::{Bounds, KM_PER_DEGREE, Position, unwrapped};
+use crate::domain::sphere::{Bounds, KM_PER_DEGREE, Position, unwrapped};
 
 /// Linear long waves mean nothing in shallower water, so it is taken as this deep.
 pub const LEAST_DEPTH_M: f32 = 10.0;

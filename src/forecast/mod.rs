@@ -13,6 +13,5 @@ mod okada;
 pub mod run;
 pub mod simulation;
 pub mod source;
-pub mod sphere;
 mod wave;
 mod window;

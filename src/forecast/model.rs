@@ -11,10 +11,10 @@ use super::coast::{Coastline, nodes_of};
 use super::ensemble::{Member, rupture_size_km};
 use super::grid::{Grid, Node};
 use super::run::{Field, Impact, impacts_at};
-use super::sphere::{Bounds, Position, unwrapped};
 use super::wave::Cancelled;
 use super::window::{self, HIGHEST_LATITUDE};
 use crate::domain::solution::Quake;
+use crate::domain::sphere::{Bounds, Position, unwrapped};
 
 /// It changes whenever the same earthquake would give other figures.
 pub const VERSION: &str = "smong forecast 1";

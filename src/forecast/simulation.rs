@@ -4,8 +4,8 @@ use std::sync::atomic::AtomicBool;
 
 use super::grid::Grid;
 use super::source::{Source, uplift};
-use super::sphere::Position;
 use super::wave::{Basin, Gauge, Sea};
+use crate::domain::sphere::Position;
 
 pub const POINT_DEPTH_M: f32 = 20.0;
 pub const POINT_REACH_KM: f64 = 30.0;

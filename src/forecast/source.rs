@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::grid::{Grid, Node};
 use super::okada::Dislocation;
-use super::sphere::Position;
+use crate::domain::sphere::Position;
 
 /// Uplift under this share of the peak is dropped, as in easyWave.
 const NOISE: f32 = 0.01;

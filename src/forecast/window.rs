@@ -2,7 +2,7 @@
 
 use super::geography::relief;
 use super::grid::Grid;
-use super::sphere::{Bounds, Position, unwrapped};
+use crate::domain::sphere::{Bounds, Position, unwrapped};
 
 /// Nearer the poles the time step would be next to nothing, and no tsunami starts there.
 pub const HIGHEST_LATITUDE: f64 = 70.0;

@@ -11,7 +11,7 @@ use super::problem::{Problem, Reply};
 use crate::actors::Centre;
 use crate::channels::wrs::Presence;
 use crate::domain::dispatch::{ChannelKind, Confirmation, ConfirmationStatus};
-use crate::domain::{Mode, wire_name};
+use crate::domain::{Mode, Timestamp, wire_name};
 use crate::events::StoreError;
 use crate::projections::{Filter, Paging};
 
@@ -19,11 +19,22 @@ pub fn routes(config: &mut ServiceConfig) {
     config.service(healthz).service(readyz).service(prometheus);
 }
 
-/// The process is up.
+/// A centre without a feed must go on serving its officers, so this fails neither check.
+fn silent_sources(centre: &Centre) -> Vec<String> {
+    centre
+        .board
+        .statuses(centre.now())
+        .into_iter()
+        .filter(|it| it.silent)
+        .map(|it| it.name)
+        .collect()
+}
+
+/// The process is up. `silent_sources` names the feeds that have gone silent.
 #[utoipa::path(tag = "health", security(()), responses((status = OK)))]
 #[get("/healthz")]
-async fn healthz() -> HttpResponse {
-    HttpResponse::Ok().json(json!({ "status": "up", "version": env!("CARGO_PKG_VERSION") }))
+async fn healthz(centre: Data<Centre>) -> HttpResponse {
+    HttpResponse::Ok().json(json!({ "status": "up", "version": env!("CARGO_PKG_VERSION"), "silent_sources": silent_sources(&centre) }))
 }
 
 /// The store answers, the read models are level with it, and the actors are running.
@@ -39,13 +50,23 @@ async fn readyz(centre: Data<Centre>, site: Data<Site>) -> Reply {
     }
     let position = centre.views.catch_up().await?;
     Ok(HttpResponse::Ok()
-        .json(json!({ "status": "ready", "position": position, "email": centre.channel(ChannelKind::Email).name() })))
+        .json(json!({ "status": "ready", "position": position, "email": centre.channel(ChannelKind::Email).name(), "silent_sources": silent_sources(&centre) })))
 }
 
 /// Metrics in Prometheus's text format.
 #[utoipa::path(tag = "health", security(()), responses((status = OK, content_type = "text/plain", body = String)))]
 #[get("/metrics")]
 async fn prometheus(centre: Data<Centre>, site: Data<Site>) -> HttpResponse {
+    for source in centre.board.statuses(centre.now()) {
+        let label = [("source", source.name)];
+        metrics::gauge!("smong_source_silent", &label).set(u8::from(source.silent));
+        metrics::gauge!("smong_source_failures", &label).set(source.failures);
+        let seconds = |time: Option<Timestamp>| time.map_or(0.0, |it| it.timestamp() as f64);
+        metrics::gauge!("smong_source_last_answer_timestamp_seconds", &label)
+            .set(seconds(source.last_answer_at));
+        metrics::gauge!("smong_source_last_news_timestamp_seconds", &label)
+            .set(seconds(source.last_news_at));
+    }
     let store_is_up = measure(&centre).await.is_ok();
     metrics::gauge!("smong_store_up").set(u8::from(store_is_up));
     HttpResponse::Ok().content_type("text/plain; version=0.0.4").body(site.metrics.render())

@@ -41,13 +41,13 @@ impl Submission {
         syntax::json(if self.body.trim_ascii().is_empty() { b"{}" } else { &self.body })
     }
 
+    pub fn cause(&self, command: &str) -> Cause {
+        Cause { key: self.key.clone(), digest: Some(self.digest.clone()), ..Cause::named(command) }
+    }
+
     pub fn order(&self, earthquake: Uuid, command: Command) -> Order {
-        let cause = Cause {
-            key: self.key.clone(),
-            digest: Some(self.digest.clone()),
-            ..Cause::named(command.name())
-        };
-        Order { earthquake, command, agent: self.caller.account.agent(), cause }
+        let cause = self.cause(command.name());
+        Order::new(earthquake, command, self.caller.account.agent(), cause)
     }
 
     /// The id for a new entry in a register. The same key for the same thing gives the same one.

@@ -8,9 +8,9 @@ use std::ops::RangeInclusive;
 use super::encoding::decode;
 use super::table::number;
 use crate::domain::invalid::{self, Invalid};
+use crate::domain::sphere::Position;
 use crate::forecast::simulation::Point;
 use crate::forecast::source::{Collapse, Fault, Source, moment};
-use crate::forecast::sphere::Position;
 
 const MOST_LINES: usize = 10_000;
 const RIGIDITY_PA: f64 = 3.5e10;

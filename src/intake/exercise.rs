@@ -9,7 +9,7 @@ use super::draft::{DraftForm, RetractionForm};
 use super::encoding::{decode, line_at};
 use super::institution::InstitutionForm;
 use super::observation::ObservationForm;
-use super::report::ReportForm;
+use super::reports::ReportForm;
 use super::time::Time;
 use super::{history, syntax};
 use crate::domain::Timestamp;
@@ -159,7 +159,7 @@ impl StepEntry {
             line,
             earthquake: self.earthquake,
             note: assumed.map(|assumed| format!("Assumed: {assumed}")),
-            report: report.map(|reported| reported.solution),
+            report,
             assessment: assessment.transpose().map_err(within("assessment"))?,
             observations: invalid::each(
                 "observations",

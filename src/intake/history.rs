@@ -10,9 +10,9 @@ use uuid::Uuid;
 use super::assessment::{AssessmentForm, SegmentForm};
 use super::exercise::{Exercise, Player, Step};
 use super::observation::ObservationForm;
-use super::report::ReportForm;
-use super::time::{self, Convention, Time};
-use super::xml::{self, Element};
+use super::reports::{FEED, bmkg_solution, date_and_time};
+use super::tree::Element;
+use super::xml;
 use crate::domain::area::{Area, name_key};
 use crate::domain::assessment::Level;
 use crate::domain::bulletin::Kind;
@@ -24,7 +24,6 @@ use crate::domain::policy::Policy;
 use crate::domain::solution::{Parameters, Solution};
 use crate::domain::{Timestamp, to_the_second};
 
-const FEED: Convention = Convention { hours_east: Some(7), day_first: true };
 /// Revisions move an origin by seconds and tens of kilometres. An aftershock is further off.
 const SAME_ORIGIN: TimeDelta = TimeDelta::seconds(90);
 const SAME_PLACE_DEGREES: f64 = 3.0;
@@ -40,7 +39,7 @@ pub fn read(text: &str, policy: &Policy) -> Result<Exercise, Invalid> {
     ];
     let mut steps = Vec::new();
     for info in root.all("info") {
-        steps.push(read_bulletin(info, policy, &mut notes).map_err(|it| it.on_line(info.line))?);
+        steps.push(read_bulletin(info, policy, &mut notes).map_err(|it| info.place(it))?);
     }
     steps.reverse();
     steps.sort_by_key(|step| step.at);
@@ -63,7 +62,8 @@ fn read_bulletin(
     policy: &Policy,
     notes: &mut Vec<String>,
 ) -> Result<Step, Invalid> {
-    let solution = read_solution(info)?;
+    // A history is played in order, on its own clock.
+    let solution = Solution { created_at: None, ..bmkg_solution(info)? };
     let origin_time = solution.parameters.origin_time;
     let mut segments = Vec::new();
     for area in info.all("wzarea") {
@@ -75,7 +75,7 @@ fn read_bulletin(
     }
     let mut observations = Vec::new();
     for area in info.all("obsarea") {
-        let observation = read_observation(area, notes).map_err(|it| it.on_line(area.line))?;
+        let observation = read_observation(area, notes).map_err(|it| area.place(it))?;
         if is_within_reach(origin_time, observation.observed_at) {
             observations.push(observation);
         } else {
@@ -87,7 +87,7 @@ fn read_bulletin(
     let draft = read_subject(info)?;
     Ok(Step {
         at: info.required("timesent", info.time("timesent", FEED)?)?,
-        line: info.line,
+        line: info.line.unwrap_or_default(),
         report: Some(solution),
         assessment: Some(assessment).filter(|it| !it.segments.is_empty()),
         observations,
@@ -98,7 +98,7 @@ fn read_bulletin(
 }
 
 fn out_of_reach(area: &Element, what: &str, time: Timestamp) -> String {
-    let (line, time) = (area.line, to_the_second(&time));
+    let (line, time) = (area.line.unwrap_or_default(), to_the_second(&time));
     format!("Line {line}: the {what} of {time} cannot belong to its earthquake, and is left out.")
 }
 
@@ -120,31 +120,6 @@ fn read_subject(info: &Element) -> Result<Draft, Invalid> {
         override_reason: Some(AS_PUBLISHED.into()),
         ..Draft::of(kind)
     })
-}
-
-fn read_solution(info: &Element) -> Result<Solution, Invalid> {
-    let origin_time = info.required("time", date_and_time(info)?)?;
-    let path = "point/coordinates";
-    let point = info.required(path, info.text(path))?;
-    let numbers: Result<Vec<f64>, _> = point.split(',').map(|it| it.trim().parse()).collect();
-    let Ok(&[longitude, latitude]) = numbers.as_deref() else {
-        return Err(info.fault(path, format!("{point:?} is not longitude,latitude")));
-    };
-    let form = ReportForm {
-        depth_km: info.number("depth", "km")?,
-        magnitude: info.number("magnitude", "sr")?,
-        region: info.text("area").map(Into::into),
-        agency: Some("BMKG".into()),
-        ..ReportForm::located(origin_time, latitude, longitude)
-    };
-    Ok(form.check()?.solution)
-}
-
-fn date_and_time(parent: &Element) -> Result<Option<Time>, Invalid> {
-    let Some(time) = parent.text("time").filter(|time| *time != "-") else { return Ok(None) };
-    let date = parent.required("date", parent.text("date"))?;
-    let moment = time::parse(&format!("{date} {time}"), FEED);
-    moment.map(|it| Some(Time(it))).map_err(|reason| parent.fault("time", reason))
 }
 
 fn read_segment(area: &Element) -> Result<SegmentForm, Invalid> {
@@ -171,7 +146,10 @@ fn read_observation(area: &Element, notes: &mut Vec<String>) -> Result<Observati
     if let Some((latitude, longitude)) = position.filter(|(y, x)| y.abs() > 90.0 && x.abs() <= 90.0)
     {
         position = Some((longitude, latitude));
-        notes.push(format!("Line {}: latitude and longitude were swapped.", area.line));
+        notes.push(format!(
+            "Line {}: latitude and longitude were swapped.",
+            area.line.unwrap_or_default()
+        ));
     }
     let form = ObservationForm {
         source: Instrument::TideGauge,

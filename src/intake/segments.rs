@@ -9,8 +9,8 @@ use super::syntax;
 use super::table::{self, Column, LATITUDE, LONGITUDE};
 use crate::domain::area::{Gazetteer, name_key};
 use crate::domain::invalid::{self, Invalid, NAME_CHARS, line};
+use crate::domain::sphere::Position;
 use crate::forecast::coast::Coastline;
-use crate::forecast::sphere::Position;
 
 const MOST_SEGMENTS: usize = 5000;
 const PROVINCE: Column = &["province", "provinsi", "propinsi", "prov", "wadmpr", "name1", "state"];

@@ -13,8 +13,7 @@ pub fn json<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Invalid> {
         return Err(Invalid::new("", "expected a JSON object"));
     }
     let described = |path: Option<&Path>, error: &serde_json::Error| {
-        let message = error.to_string();
-        let message = message.rsplit_once(" at line ").map_or(&*message, |(start, _)| start);
+        let message = &without_place(error);
         match path.filter(|_| error.is_data()) {
             Some(path) => fault(path, message),
             None => Invalid::new("", format!("not valid JSON: {message}")).on_line(error.line()),
@@ -25,6 +24,11 @@ pub fn json<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Invalid> {
         .map_err(|error| described(Some(error.path()), error.inner()))?;
     reader.end().map_err(|error| described(None, &error))?;
     Ok(value)
+}
+
+pub(super) fn without_place(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    message.rsplit_once(" at line ").map_or(&*message, |(start, _)| start).into()
 }
 
 pub fn toml<T: DeserializeOwned>(text: &str) -> Result<T, Invalid> {

@@ -1,13 +1,16 @@
 //! CSV as spreadsheets really save it: any encoding and separator, decimal commas, title rows.
 
+use std::borrow::Cow;
+
 use super::encoding::decode;
 use crate::domain::area::name_key;
 use crate::domain::invalid::{self, Invalid, NAME_CHARS};
-use crate::forecast::sphere::Position;
+use crate::domain::sphere::Position;
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
-/// How far down the row of headings may stand.
-const MOST_TITLE_ROWS: usize = 20;
+/// How far down the row of headings may stand. A published catalogue starts with its licence.
+const MOST_TITLE_ROWS: usize = 200;
+const HEADINGS_BYTES: usize = 64 << 10;
 const MOST_ROWS: usize = 1_000_000;
 
 /// The headings that a column goes by, without case or punctuation. The first names it in errors.
@@ -36,63 +39,143 @@ pub fn read<T>(
     mut each: impl FnMut(&Row) -> Result<T, Invalid>,
 ) -> Result<Vec<T>, Invalid> {
     let text = decode(bytes)?;
-    let records = |separator: u8, text| {
-        csv::ReaderBuilder::new()
-            .delimiter(separator)
-            .has_headers(false)
-            .flexible(true)
-            .trim(csv::Trim::All)
-            .from_reader(str::as_bytes(text))
-            .into_records()
-    };
-    let mut offset = 0;
-    let mut tops = (1..).zip(text.split_inclusive('\n')).take(MOST_TITLE_ROWS + 1);
-    let found = tops.find_map(|(number, line)| {
-        offset += line.len();
-        SEPARATORS.into_iter().find_map(|separator| {
-            let headings: Vec<String> =
-                records(separator, line).next()?.ok()?.iter().map(heading).collect();
-            let has = |column: &&[&str]| headings.iter().any(|it| column.contains(&it.as_str()));
-            required.iter().all(has).then_some((number, separator, headings))
-        })
-    });
-    let Some((heading_line, separator, headings)) = found else {
+    let Some(table) = Table::find(&text, required) else {
         let names: Vec<&str> = required.iter().map(|column| column[0]).collect();
         return Err(Invalid::new("", format!("no line has the headings {}", names.join(", "))));
     };
-
-    let (body, mut rows) = (&text[offset..], Vec::new());
-    let (mut line, mut counted) = (heading_line + 1, 0);
-    for cells in records(separator, body) {
-        let cells = cells.map_err(|error| Invalid::new("", error.to_string()))?;
-        // The reader's own count of lines misses the blank ones before a record.
-        let start = cells.position().map_or(counted, |it| it.byte() as usize);
-        let start =
-            start + body.bytes().skip(start).take_while(|byte| b"\r\n".contains(byte)).count();
-        line += body.as_bytes()[counted..start].iter().filter(|byte| **byte == b'\n').count();
-        counted = start;
-        let is_comment = cells.get(0).is_some_and(|it| it.starts_with('#'))
-            && cells.iter().all(|it| number(it).is_none());
-        if cells.iter().all(str::is_empty)
-            || is_comment
-            || cells.iter().map(heading).eq(headings.iter().cloned())
-        {
-            continue;
-        }
-        if cells.iter().skip(headings.len()).any(|cell| !cell.is_empty()) {
-            return Err(Invalid::new("", "the row has more cells than there are headings; is there a comma in a name or a number?").on_line(line));
-        }
+    let mut rows = Vec::new();
+    for row in table.rows() {
         if rows.len() == MOST_ROWS {
             return Err(Invalid::new("", format!("there are more than {MOST_ROWS} rows")));
         }
-        rows.push(
-            each(&Row { line, headings: &headings, cells }).map_err(|fault| fault.on_line(line))?,
-        );
+        let row = row?;
+        rows.push(each(&row).map_err(|fault| fault.on_line(row.line))?);
     }
     if rows.is_empty() {
         return Err(Invalid::new("", "there is no row under the headings"));
     }
     Ok(rows)
+}
+
+fn records(separator: u8, text: &str) -> csv::StringRecordsIntoIter<&[u8]> {
+    let mut builder = csv::ReaderBuilder::new();
+    builder.delimiter(separator).has_headers(false).flexible(true).trim(csv::Trim::All);
+    builder.from_reader(text.as_bytes()).into_records()
+}
+
+pub struct Table<'a> {
+    /// Of the headings.
+    pub line: usize,
+    /// The headings as they are written, and as they are compared.
+    titles: csv::StringRecord,
+    headings: Vec<String>,
+    separator: u8,
+    body: Cow<'a, str>,
+}
+
+impl<'a> Table<'a> {
+    /// Under the first line that has all the `required` headings.
+    pub fn find(text: &'a str, required: &[&[&str]]) -> Option<Self> {
+        let mut offset = 0;
+        let mut tops = (1..).zip(text.split_inclusive('\n')).take(MOST_TITLE_ROWS + 1);
+        tops.find_map(|(line, titles)| {
+            offset += titles.len();
+            let is_used = |it: &u8| *it == b',' || titles.as_bytes().contains(it);
+            let separators = SEPARATORS.into_iter().filter(|_| titles.len() <= HEADINGS_BYTES);
+            let mut tables =
+                separators.filter(is_used).map(|it| Self::under(titles, it, &text[offset..]));
+            let found = tables.find(|it| required.iter().all(|column| it.index(column).is_some()));
+            found.map(|table| Self { line, ..table })
+        })
+    }
+
+    /// For a format whose headings may be left out.
+    pub fn under(titles: &str, separator: u8, body: &'a str) -> Self {
+        let titles = records(separator, titles).next().and_then(Result::ok).unwrap_or_default();
+        let headings = titles.iter().map(heading).collect();
+        Self { line: 0, titles, headings, separator, body: body.into() }
+    }
+
+    pub fn index(&self, column: &[&str]) -> Option<usize> {
+        index_in(&self.headings, column)
+    }
+
+    /// As [`Self::index`], where a unit or a zone may follow the name.
+    pub fn index_with(&self, column: Column, is_suffix: impl Fn(&str) -> bool) -> Option<usize> {
+        column.iter().find_map(|name| {
+            let fits = |rest: &str| rest.is_empty() || is_suffix(rest);
+            self.headings.iter().position(|it| it.strip_prefix(name).is_some_and(fits))
+        })
+    }
+
+    pub fn title(&self, index: usize) -> &str {
+        self.titles.get(index).unwrap_or("")
+    }
+
+    /// Those that may hold a row, for counting before reading.
+    pub fn lines(&self) -> impl Iterator<Item = ()> {
+        self.body.split(['\n', '\r']).filter(|line| !line.trim_ascii().is_empty()).map(drop)
+    }
+
+    /// Closes a quotation mark at the end of its line where a whole row follows, which it would
+    /// otherwise swallow.
+    pub fn with_quotes_closed(self) -> Self {
+        let separator = char::from(self.separator);
+        let is_row = |line: &str| {
+            line.matches(separator).count() + 1 >= self.headings.len().div_ceil(2).max(3)
+        };
+        let (mut body, mut is_quoted) = (String::with_capacity(self.body.len()), false);
+        for line in self.body.split_inclusive('\n') {
+            if is_quoted && is_row(line) {
+                body.pop();
+                body.push_str("\"\n");
+                is_quoted = false;
+            }
+            // A mark opens a cell only at its start, and two in a row stand for one.
+            let mut may_open = true;
+            for c in line.chars() {
+                let is_mark = c == '"' && (is_quoted || may_open);
+                is_quoted ^= is_mark;
+                may_open = is_mark || c == separator;
+            }
+            body.push_str(line);
+        }
+        Self { body: body.into(), ..self }
+    }
+
+    /// Without blank rows, comments and repeats of the headings.
+    pub fn rows(&self) -> impl Iterator<Item = Result<Row<'_>, Invalid>> {
+        let (body, headings) = (self.body.as_bytes(), &self.headings);
+        let (mut line, mut counted) = (self.line + 1, 0);
+        records(self.separator, &self.body).filter_map(move |cells| {
+            let cells = match cells {
+                Ok(cells) => cells,
+                Err(error) => return Some(Err(Invalid::new("", error.to_string()))),
+            };
+            // The reader's own count of lines misses the blank ones before a record.
+            let start = cells.position().map_or(counted, |it| it.byte() as usize).max(counted);
+            let start = start + body[start..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
+            line += body[counted..start].iter().filter(|byte| **byte == b'\n').count();
+            counted = start;
+            let is_comment = cells.get(0).is_some_and(|it| it.starts_with('#'))
+                && cells.iter().all(|it| number(it).is_none());
+            if cells.iter().all(str::is_empty)
+                || is_comment
+                || cells.iter().map(heading).eq(headings.iter().map(String::as_str))
+            {
+                return None;
+            }
+            if cells.iter().skip(headings.len()).any(|cell| !cell.is_empty()) {
+                let reason = "the row has more cells than there are headings; is there a comma in a name or a number?";
+                return Some(Err(Invalid::new("", reason).on_line(line)));
+            }
+            Some(Ok(Row { line, headings, cells }))
+        })
+    }
+}
+
+fn index_in(headings: &[String], column: &[&str]) -> Option<usize> {
+    column.iter().find_map(|name| headings.iter().position(|it| it == name))
 }
 
 /// Without a unit in brackets.
@@ -106,7 +189,7 @@ fn is_heading_of(heading: &str, column: &[&str]) -> bool {
 
 impl Row<'_> {
     pub fn index(&self, column: Column) -> Option<usize> {
-        column.iter().find_map(|name| self.headings.iter().position(|it| it == name))
+        index_in(self.headings, column)
     }
 
     pub fn has(&self, column: Column) -> bool {
@@ -114,7 +197,11 @@ impl Row<'_> {
     }
 
     pub fn text(&self, column: Column) -> Option<&str> {
-        self.cells.get(self.index(column)?).filter(|text| !text.is_empty())
+        self.cell(self.index(column)?)
+    }
+
+    pub fn cell(&self, index: usize) -> Option<&str> {
+        self.cells.get(index).filter(|text| !text.is_empty())
     }
 
     /// Of each column that goes by such a heading, numbered or not.

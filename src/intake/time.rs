@@ -2,12 +2,14 @@
 
 use std::fmt;
 
-use chrono::{Datelike, FixedOffset, NaiveDate, NaiveTime, SubsecRound};
+use chrono::{Datelike, FixedOffset, NaiveDate, NaiveTime, SubsecRound, Timelike};
 use serde::de::{self, Deserialize, Deserializer, MapAccess, Visitor};
 
+use super::tree::quoted;
 use crate::domain::Timestamp;
 
 const EXAMPLE: &str = "write it like 2012-04-11T08:38:29Z or 2012-04-11 15:38:29 WIB";
+const LONGEST: usize = 100;
 const ZONES: [(&str, i32); 6] =
     [("WITA", 8), ("WIB", 7), ("WIT", 9), ("UTC", 0), ("GMT", 0), ("Z", 0)];
 /// The first three letters, in English and in Indonesian.
@@ -30,12 +32,72 @@ const MONTHS: [&str; 12] = [
 #[derive(Clone, Copy, Default)]
 pub struct Convention {
     pub hours_east: Option<i32>,
-    pub day_first: bool,
+    pub order: Option<DateOrder>,
+}
+
+pub const UTC: Convention = Convention { hours_east: Some(0), order: None };
+
+/// Of a date that ends with its year.
+#[derive(Clone, Copy, PartialEq)]
+pub enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+/// Of a zone's name, or of one such as `UTC+7`.
+pub fn hours_east(zone: &str) -> Option<i32> {
+    let zone = zone.to_uppercase();
+    // A heading loses its punctuation before it is compared.
+    let offset = offset(&zone).or_else(|| offset(&format!("+{}", zone.strip_prefix("UTC")?)))?;
+    Some(offset.local_minus_utc()).filter(|seconds| seconds % 3600 == 0).map(|it| it / 3600)
+}
+
+/// The zone that a column's heading names, as in `time_utc`, `TimeUTC` or `Jam (UTC+7)`.
+pub fn zone_in(heading: &str) -> Option<i32> {
+    let heading = heading.to_uppercase().replace(' ', "");
+    let mut names = ZONES.iter().filter(|(name, _)| name.len() > 1);
+    let (at, (name, hours)) = names.find_map(|zone| Some((heading.find(zone.0)?, zone)))?;
+    let after = &heading[at + name.len()..];
+    let shift = after.split(|c: char| !c.is_ascii_digit() && !"+-:".contains(c)).next()?;
+    if shift.contains(|c: char| c.is_ascii_digit()) { hours_east(shift) } else { Some(*hours) }
+}
+
+pub fn has_date(text: &str) -> bool {
+    parse(text, Convention { order: Some(DateOrder::DayFirst), ..UTC }).is_ok()
+        || order_shown(text).is_some()
+}
+
+/// The order of day and month, where only one makes a date of this text.
+pub fn order_shown(text: &str) -> Option<DateOrder> {
+    if text.bytes().take_while(u8::is_ascii_digit).count() > 2 {
+        return None;
+    }
+    let fits = |order| parse(text, Convention { order: Some(order), ..UTC }).is_ok();
+    match (fits(DateOrder::DayFirst), fits(DateOrder::MonthFirst)) {
+        (true, false) => Some(DateOrder::DayFirst),
+        (false, true) => Some(DateOrder::MonthFirst),
+        _ => None,
+    }
+}
+
+/// Indonesian writes a time of day with dots, as in `15.38.29`.
+fn with_colons(text: String) -> String {
+    let is_clock =
+        |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
+    match text.split(' ').skip(1).filter(is_clock).last().filter(|_| !text.contains(':')) {
+        Some(clock) => {
+            text.replace(&format!(" {clock}"), &format!(" {}", clock.replacen('.', ":", 2)))
+        }
+        None => text,
+    }
 }
 
 pub fn parse(text: &str, convention: Convention) -> Result<Timestamp, String> {
-    let unreadable = || format!("{:?} is not a date and time; {EXAMPLE}", shortened(text));
-    let upper = text.trim().to_uppercase();
+    let unreadable = || format!("{} is not a date and time; {EXAMPLE}", quoted(text));
+    if text.len() > LONGEST {
+        return Err(unreadable());
+    }
+    let upper = with_colons(text.trim().to_uppercase().replace(char::is_whitespace, " "));
     let colon = upper.find(':').ok_or_else(unreadable)?;
     let hour_starts = upper[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len();
     let (date, rest) = upper.split_at(hour_starts);
@@ -46,9 +108,16 @@ pub fn parse(text: &str, convention: Convention) -> Result<Timestamp, String> {
     let time = NaiveTime::parse_from_str(&time, "%H:%M:%S%.f")
         .or_else(|_| NaiveTime::parse_from_str(&time, "%H:%M"))
         .map_err(|_| unreadable())?;
+    let (time, zone) = match zone.trim().split_at_checked(2) {
+        Some((half @ ("AM" | "PM"), zone)) if (1..=12).contains(&time.hour()) => {
+            let hour = time.hour() % 12 + if half == "PM" { 12 } else { 0 };
+            (time.with_hour(hour).ok_or_else(unreadable)?, zone)
+        }
+        _ => (time, zone),
+    };
     let is_iso = date.ends_with('T');
     let date = date.strip_suffix('T').unwrap_or(date);
-    let date = match calendar_date(date, convention.day_first) {
+    let date = match calendar_date(date, convention.order) {
         Some(Ok(date)) => date,
         Some(Err(Ambiguous)) => {
             return Err(format!("{text:?} does not say which is the day; {EXAMPLE}"));
@@ -70,23 +139,25 @@ pub fn parse(text: &str, convention: Convention) -> Result<Timestamp, String> {
     Timestamp::from_timestamp_millis(millis).ok_or_else(unreadable)
 }
 
-fn shortened(text: &str) -> String {
-    text.chars().take(60).collect()
-}
-
 struct Ambiguous;
 
-fn calendar_date(text: &str, day_first: bool) -> Option<Result<NaiveDate, Ambiguous>> {
+fn calendar_date(text: &str, order: Option<DateOrder>) -> Option<Result<NaiveDate, Ambiguous>> {
     let parts: Vec<&str> =
         text.split(['-', '/', '.', ' ', ',']).filter(|it| !it.is_empty()).collect();
-    let [first, second, third] = parts[..] else { return None };
+    let (first, second, third) = match parts[..] {
+        [first, second, third] => (first, second, third),
+        [weekday, first, second, third] if weekday.chars().all(char::is_alphabetic) => {
+            (first, second, third)
+        }
+        _ => return None,
+    };
     let named = |part: &str| {
         let stem = part.get(..3)?;
         (1..).zip(MONTHS).find(|(_, names)| names.split(' ').any(|it| it == stem)).map(|it| it.0)
     };
     let date = |year: &str, month: &str, day: &str| {
         let year = match (year.len(), year.parse::<i32>().ok()?) {
-            (2, year) => 2000 + year,
+            (2, year) => year + if year < 60 { 2000 } else { 1900 },
             (_, year) => year,
         };
         let month = named(month).or_else(|| month.parse().ok())?;
@@ -96,8 +167,12 @@ fn calendar_date(text: &str, day_first: bool) -> Option<Result<NaiveDate, Ambigu
     if first.len() == 4 && named(first).is_none() {
         return date(first, second, third).map(Ok);
     }
-    if day_first || named(second).is_some() {
-        return date(third, second, first).map(Ok);
+    let by_name =
+        named(first).map(|_| DateOrder::MonthFirst).or(named(second).map(|_| DateOrder::DayFirst));
+    match by_name.or(order) {
+        Some(DateOrder::DayFirst) => return date(third, second, first).map(Ok),
+        Some(DateOrder::MonthFirst) => return date(third, first, second).map(Ok),
+        None => {}
     }
     if third.len() != 4 {
         return Some(Err(Ambiguous));
@@ -180,6 +255,9 @@ mod tests {
             "11 April 2012, 16:38:00WITA",
             "April 11, 2012 17:38 WIT",
             "2012-04-10T22:38:00,0-10",
+            "Wed, 11 Apr 2012 08:38:00 GMT",
+            "Rabu, 11 April 2012 15.38.00 WIB",
+            "Apr 11 2012 3:38 PM +07:00",
         ] {
             assert_eq!(parse(text, Convention::default()), Ok(at("08:38")), "{text}");
         }
@@ -191,7 +269,7 @@ mod tests {
         assert!(parse("2012-04-11 08:38:00", plain).unwrap_err().contains("no time zone"));
         assert!(parse("11/04/2012 08:38 UTC", plain).unwrap_err().contains("which is the day"));
         assert_eq!(parse("26/12/2004 00:58Z", plain), parse("12/26/2004 00:58Z", plain));
-        let feed = Convention { hours_east: Some(7), day_first: true };
+        let feed = Convention { hours_east: Some(7), order: Some(DateOrder::DayFirst) };
         assert_eq!(parse("11-04-12 15:38:00", feed), Ok(at("08:38")));
     }
 

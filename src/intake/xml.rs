@@ -1,84 +1,34 @@
-//! XML as a small tree. Names lose their namespace, and no entity is ever expanded or fetched.
+//! XML as a tree. Names lose their namespace, and no entity is ever expanded or fetched.
 
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::encoding::line_at;
-use super::time::{self, Convention};
-use crate::domain::Timestamp;
+use super::tree::{DEEPEST, Element};
 use crate::domain::invalid::Invalid;
 
-/// QuakeML nests eight deep.
-const DEEPEST: usize = 64;
-/// A SeisComP file with every pick of a great earthquake has about 50,000.
+/// BMKG's history of thirty bulletins has about 5,000.
 const MOST_ELEMENTS: usize = 500_000;
 
-#[derive(Debug, Default)]
-pub struct Element {
-    pub name: String,
-    pub line: usize,
-    pub children: Vec<Element>,
-    attributes: Vec<(String, String)>,
-    text: String,
-}
-
-impl Element {
-    pub fn is(&self, name: &str) -> bool {
-        self.name.eq_ignore_ascii_case(name)
-    }
-
-    pub fn attribute(&self, name: &str) -> Option<&str> {
-        let found = self.attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
-        found.map(|(_, value)| value.trim())
-    }
-
-    pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
-        self.children.iter().filter(move |child| child.is(name))
-    }
-
-    /// Follows a path such as `depth/value`.
-    fn find(&self, path: &str) -> Option<&Self> {
-        path.split('/').try_fold(self, |parent, name| parent.children.iter().find(|it| it.is(name)))
-    }
-
-    /// Absent where the element is missing or blank.
-    pub fn text(&self, path: &str) -> Option<&str> {
-        self.find(path).map(|element| element.text.trim()).filter(|text| !text.is_empty())
-    }
-
-    /// Places a fault on the element at `path`, or on this one.
-    pub fn fault(&self, path: &str, reason: impl Into<String>) -> Invalid {
-        Invalid::new(format!("{}/{path}", self.name), reason)
-            .on_line(self.find(path).unwrap_or(self).line)
-    }
-
-    /// A number with a decimal point or comma, and perhaps `unit` after it.
-    pub fn number(&self, path: &str, unit: &str) -> Result<Option<f64>, Invalid> {
-        let Some(text) = self.text(path) else { return Ok(None) };
-        let plain = text.to_lowercase().replace(',', ".").replace('\u{2212}', "-");
-        match plain.strip_suffix(unit).unwrap_or(&plain).trim().parse::<f64>() {
-            // Some agencies write NaN for a value that they do not have.
-            Ok(number) => Ok(Some(number).filter(|number| !number.is_nan())),
-            Err(_) => Err(self.fault(path, format!("{text:?} is not a number"))),
-        }
-    }
-
-    pub fn time(&self, path: &str, convention: Convention) -> Result<Option<Timestamp>, Invalid> {
-        let time = self.text(path).map(|text| time::parse(text, convention));
-        time.transpose().map_err(|reason| self.fault(path, reason))
-    }
-
-    pub fn required<T>(&self, path: &str, value: Option<T>) -> Result<T, Invalid> {
-        value.ok_or_else(|| self.fault(path, "is required"))
-    }
-}
-
 pub fn parse(text: &str) -> Result<Element, Invalid> {
+    parse_without(text, &[], MOST_ELEMENTS)
+}
+
+/// Passes over the elements named in `unread`, with all that they hold.
+pub fn parse_without(
+    text: &str,
+    unread: &[&str],
+    most_elements: usize,
+) -> Result<Element, Invalid> {
     let mut reader = Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
+    // A bare ampersand in a place's name is no reason to lose a feed.
+    reader.config_mut().allow_dangling_amp = true;
     let mut open: Vec<Element> = Vec::new();
     let mut root = None;
     let (mut line, mut counted, mut elements) = (1, 0, 0);
+    // How many elements are open within one that is passed over, itself included.
+    let mut passing = 0;
     loop {
         let offset = reader.buffer_position() as usize;
         line += text.get(counted..offset).map_or(0, |passed| passed.matches('\n').count());
@@ -88,15 +38,24 @@ pub fn parse(text: &str) -> Result<Element, Invalid> {
             Invalid::new("", format!("not well-formed XML: {error}"))
                 .on_line(line_at(text, reader.error_position() as usize))
         })?;
+        let open_count = open.len();
         match (event, open.last_mut()) {
+            (Event::Start(_), _) if open_count + passing == DEEPEST => {
+                return Err(fault(&format!("elements nest more than {DEEPEST} deep")));
+            }
+            (Event::Start(start), Some(_))
+                if passing > 0 || unread.contains(&start.local_name().into_inner()) =>
+            {
+                passing += 1;
+            }
+            (Event::End(_), _) if passing > 0 => passing -= 1,
+            (Event::Text(_) | Event::CData(_), _) if passing > 0 => {}
             (Event::Start(start), _) => {
                 elements += 1;
                 if root.is_some() {
                     return Err(fault("a second document starts here; send one at a time"));
-                } else if open.len() == DEEPEST {
-                    return Err(fault(&format!("elements nest more than {DEEPEST} deep")));
-                } else if elements > MOST_ELEMENTS {
-                    return Err(fault(&format!("there are more than {MOST_ELEMENTS} elements")));
+                } else if elements > most_elements {
+                    return Err(fault(&format!("there are more than {most_elements} elements")));
                 }
                 open.push(opened(&start, line).map_err(|reason| fault(&reason))?);
             }
@@ -104,12 +63,16 @@ pub fn parse(text: &str) -> Result<Element, Invalid> {
                 (Some(closed), Some(parent)) => parent.children.push(closed),
                 (closed, _) => root = closed,
             },
+            // Most text is the indentation between elements.
+            (Event::Text(part), Some(parent))
+                if !parent.children.is_empty() && part.trim_ascii().is_empty() => {}
             (Event::Text(part), Some(parent)) => parent.text.push_str(&part.xml10_content()),
             (Event::CData(part), Some(parent)) => parent.text.push_str(&part.xml10_content()),
             (Event::GeneralRef(name), Some(parent)) => {
                 let unknown =
                     || fault(&format!("the entity &{}; is not read", name.xml10_content()));
-                parent.text.push(character(&name).ok_or_else(unknown)?);
+                let character = character(&name).ok_or_else(unknown)?;
+                parent.text.extend((passing == 0).then_some(character));
             }
             (Event::Eof, Some(parent)) => {
                 return Err(fault(&format!(
@@ -133,7 +96,7 @@ fn opened(start: &BytesStart, line: usize) -> Result<Element, String> {
         attributes.push((attribute.key.local_name().into_inner().to_owned(), value.into_owned()));
     }
     let name = start.local_name().into_inner().to_owned();
-    Ok(Element { name, line, attributes, ..Element::default() })
+    Ok(Element { name, line: Some(line), attributes, ..Element::default() })
 }
 
 fn character(reference: &BytesRef) -> Option<char> {
@@ -156,7 +119,7 @@ mod tests {
         let root =
             parse("<q:a xmlns:q='u' q:id='1'>\n<b>x &amp; &#233;<![CDATA[<]]></b></q:a>").unwrap();
         assert_eq!((root.attribute("id"), root.text("b")), (Some("1"), Some("x & é<")));
-        assert_eq!(root.children[0].line, 2);
+        assert_eq!(root.children[0].line, Some(2));
     }
 
     #[test]

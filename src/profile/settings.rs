@@ -10,12 +10,15 @@ use crate::domain::area::Gazetteer;
 use crate::domain::dispatch::{InstitutionKind, Routing};
 use crate::domain::invalid::Invalid;
 use crate::domain::policy::{Criteria, LevelHeights, Policy, ReleaseRules, Sanction, Timing};
+use crate::domain::source::{SourceRules, Window};
 use crate::forecast::coast::Coastline;
 use crate::intake::{segments, syntax};
 
 const FILE: &str = "profile.toml";
 /// Every short text has to hold the sender and the exercise mark.
 const LONGEST_MARK: usize = 16;
+/// Any longer, and aftershocks would be taken for revisions.
+const LONGEST_WINDOW_SECONDS: u16 = 300;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -28,6 +31,8 @@ struct Settings {
     levels: LevelHeights,
     timing: Timing,
     release: ReleaseRules,
+    #[serde(default)]
+    sources: SourceRules,
     #[serde(default)]
     places: Gazetteer,
     #[serde(default)]
@@ -95,6 +100,7 @@ pub fn read(files: Files) -> Result<Profile, ProfileError> {
             levels,
             timing,
             release,
+            sources: settings.sources,
             places,
             languages,
             time_zone,
@@ -139,7 +145,12 @@ impl Settings {
             shape.eq(*b"AAAA00 AAAA")
         };
         let heading_rule = "must be like \"WEID40 XXXX\"";
+        let is_window =
+            |it: Window| (1..=LONGEST_WINDOW_SECONDS).contains(&it.seconds) && it.km > 0;
+        let window_rule = "needs 1 to 300 seconds, and at least 1 km";
         let rules = [
+            ("sources.same_earthquake", is_window(self.sources.same_earthquake), window_rule),
+            ("sources.same_agency", is_window(self.sources.same_agency), window_rule),
             ("gts.warning", is_heading(&self.gts.warning), heading_rule),
             ("gts.information", is_heading(&self.gts.information), heading_rule),
             (

@@ -22,6 +22,10 @@ pub async fn events_of(
         .collect()
 }
 
+pub async fn earthquake(store: &dyn EventStore, id: Uuid) -> Result<Earthquake, StoreError> {
+    Ok(fold(id, &events_of(store, id).await?, None))
+}
+
 /// The earthquake as it stood at `moment`, or as it stands.
 pub fn fold(id: Uuid, events: &[Recorded], moment: Option<Timestamp>) -> Earthquake {
     let mut earthquake = Earthquake::unreported(id);

@@ -9,6 +9,7 @@ mod deliveries;
 mod earthquakes;
 pub mod history;
 mod rows;
+mod sightings;
 mod views;
 
 pub use earthquakes::EarthquakeSummary;

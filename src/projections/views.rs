@@ -8,7 +8,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use tokio::sync::Mutex;
 
-use super::{acknowledgements, bulletins, coasts, communication_tests, deliveries, earthquakes};
+use super::{
+    acknowledgements, bulletins, coasts, communication_tests, deliveries, earthquakes, sightings,
+};
 use crate::events::database::{Database, Schema, Transaction};
 use crate::events::{EventStore, Recorded, StoreError};
 
@@ -19,6 +21,7 @@ const SCHEMA: Schema = Schema {
             "channels and tests",
             include_str!("../../migrations/sqlite/views/0002_channels_and_tests.sql"),
         ),
+        ("association", include_str!("../../migrations/sqlite/views/0003_association.sql")),
     ],
     durable: false,
 };
@@ -28,6 +31,7 @@ const EVENTS_PER_COMMIT: u32 = 500;
 #[derive(Clone, Copy)]
 enum Projection {
     Earthquakes,
+    Sightings,
     Bulletins,
     Coasts,
     Deliveries,
@@ -35,8 +39,9 @@ enum Projection {
     CommunicationTests,
 }
 
-const PROJECTIONS: [(Projection, &str); 6] = [
+const PROJECTIONS: [(Projection, &str); 7] = [
     (Projection::Earthquakes, "earthquakes"),
+    (Projection::Sightings, "sightings"),
     (Projection::Bulletins, "bulletins"),
     (Projection::Coasts, "coasts"),
     (Projection::Deliveries, "deliveries"),
@@ -48,6 +53,7 @@ impl Projection {
     async fn apply(self, rows: &mut Transaction, event: &Recorded) -> Result<(), StoreError> {
         match self {
             Self::Earthquakes => earthquakes::apply(rows, event).await,
+            Self::Sightings => sightings::apply(rows, event).await,
             Self::Bulletins => bulletins::apply(rows, event).await,
             Self::Coasts => coasts::apply(rows, event).await,
             Self::Deliveries => deliveries::apply(rows, event).await,

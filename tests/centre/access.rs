@@ -54,7 +54,7 @@ fn each_role_may_change_only_what_its_work_needs() {
         (with_role("feed"), "receipt assessments observations reports sms-replies"),
         (
             centre.duty.clone(),
-            "calls resend communication-tests assessments observations proposals confirm retraction reports",
+            "calls resend communication-tests assessments merge observations proposals confirm retraction solution split reports",
         ),
         (centre.dissemination.clone(), "calls resend communication-tests release retraction"),
         (

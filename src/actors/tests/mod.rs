@@ -162,6 +162,7 @@ impl Rig {
         let cause = Cause::named(command.name());
         self.centre
             .order(Order {
+                original: None,
                 earthquake: Uuid::from_u128(earthquake),
                 command,
                 agent: officer(who),

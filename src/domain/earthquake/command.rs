@@ -1,18 +1,27 @@
 //! What can be asked of an earthquake.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
 use super::{EarthquakeEvent, Subject};
 use crate::domain::access::Agent;
 use crate::domain::assessment::Assessment;
 use crate::domain::bulletin::Kind;
+use crate::domain::evidence::Evidence;
 use crate::domain::observation::Observation;
 use crate::domain::policy::Policy;
 use crate::domain::series::Series;
-use crate::domain::solution::Solution;
+use crate::domain::solution::{Deletion, Solution};
+use crate::domain::source::Source;
 use crate::domain::{Mode, Timestamp};
 
 #[derive(Clone, Debug)]
 pub enum Command {
     Report(Box<Report>),
+    /// Use this solution, whatever its rank.
+    Choose {
+        solution: u32,
+    },
     /// `solution` is the one the levels were made for; the current one if absent.
     Assess {
         assessment: Assessment,
@@ -36,6 +45,7 @@ impl Command {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Report(_) => "report",
+            Self::Choose { .. } => "choose",
             Self::Assess { .. } => "assess",
             Self::Observe(_) => "observe",
             Self::Draft(_) => "draft",
@@ -51,9 +61,46 @@ pub struct Report {
     pub mode: Mode,
     /// History, loaded for the record.
     pub imported: bool,
-    /// The sender named this earthquake, rather than leaving it to be found by the agency's id.
+    /// The sender named this earthquake, rather than leaving it to be found.
     pub addressed: bool,
-    pub solution: Solution,
+    pub news: News,
+    /// Absent for a step of an exercise script.
+    pub source: Option<Arc<Source>>,
+}
+
+/// What an agency, or another centre, says about an earthquake.
+#[derive(Clone, Debug, PartialEq)]
+pub enum News {
+    Solution(Solution),
+    Deletion(Deletion),
+    Bulletin(Evidence),
+}
+
+impl News {
+    /// Where, when and how large it has the earthquake.
+    pub fn solution(&self) -> Option<Cow<'_, Solution>> {
+        match self {
+            Self::Solution(solution) => Some(Cow::Borrowed(solution)),
+            Self::Deletion(_) => None,
+            Self::Bulletin(evidence) => Some(Cow::Owned(Solution {
+                agency: Some(evidence.centre.clone()),
+                created_at: Some(evidence.issued_at),
+                setting: evidence.setting,
+                ..Solution::of(evidence.parameters.clone()?)
+            })),
+        }
+    }
+
+    /// The ids by which it names the earthquake.
+    pub fn ids(&self) -> Vec<&str> {
+        match self {
+            Self::Solution(solution) => solution.ids().collect(),
+            Self::Deletion(Deletion { ids, .. })
+            | Self::Bulletin(Evidence { incidents: ids, .. }) => {
+                ids.iter().map(String::as_str).collect()
+            }
+        }
+    }
 }
 
 /// An officer's own proposal, on the newest information.

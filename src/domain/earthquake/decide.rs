@@ -5,22 +5,16 @@ use std::sync::Arc;
 use chrono::TimeDelta;
 
 use super::state::count;
-use super::{
-    Command, Context, Earthquake, EarthquakeEvent, Refusal, Report, SolutionRecord, Subject,
-    Verdict,
-};
+use super::{Command, Context, Earthquake, EarthquakeEvent, Refusal, Subject, Verdict};
 use crate::domain::assessment::Assessment;
 use crate::domain::invalid::Invalid;
 use crate::domain::observation::{Observation, standing};
-use crate::domain::solution::{Nature, Solution};
 use crate::domain::{Mode, Timestamp, to_the_second};
 
 /// A wave crosses any ocean within this time of the origin.
 const LONGEST_TRAVEL: TimeDelta = TimeDelta::hours(48);
 /// Times are often given to the minute, or against an earlier estimate of the origin.
 const ORIGIN_SLACK: TimeDelta = TimeDelta::minutes(2);
-/// No revision of a solution moves the origin time by this much.
-const LARGEST_REVISION: TimeDelta = TimeDelta::minutes(10);
 
 impl Earthquake {
     /// The events that a command leads to, ending with the next proposal where one is called for.
@@ -28,7 +22,13 @@ impl Earthquake {
         if self.current().is_none() && !matches!(command, Command::Report(_)) {
             return Err(Refusal::UnknownEarthquake);
         }
+        if !matches!(command, Command::Retract { .. }) {
+            self.not_merged()?;
+        }
         let verdict = match command {
+            Command::Choose { solution } => {
+                self.check_person(context.agent).and_then(|()| self.choose(*solution))
+            }
             Command::Report(report) => self.report(report, context),
             Command::Assess { assessment, solution } => self.assess(assessment, *solution),
             Command::Observe(observation) => self.observe(observation, context),
@@ -39,8 +39,7 @@ impl Earthquake {
         }?;
         let Verdict::Record(mut events) = verdict else { return Ok(verdict) };
 
-        let mut next = self.clone();
-        events.iter().for_each(|event| next.evolve(event, context.now));
+        let mut next = self.after(&events, context.now);
         let proposal = events.last().and_then(|news| next.proposal_after(news, context));
         if let Some(proposal) = proposal {
             let made = EarthquakeEvent::ProposalMade(proposal.clone());
@@ -49,39 +48,6 @@ impl Earthquake {
             events.extend(next.release_by_itself(&proposal, context));
         }
         Ok(Verdict::Record(events))
-    }
-
-    fn report(&self, report: &Report, context: Context) -> Result<Verdict, Refusal> {
-        let Report { mode, imported, addressed, solution } = report;
-        let current = self.current();
-        if current.is_some() && *mode != self.mode {
-            return Err(Refusal::WrongMode(self.mode));
-        }
-        // An id used twice must not file a new earthquake under one that is over.
-        let moved = (solution.parameters.origin_time - self.origin_time()).abs();
-        if current.is_some() && !addressed && moved > LARGEST_REVISION {
-            return Err(Refusal::IdInUse { earthquake: self.id, origin_time: self.origin_time() });
-        }
-        if *mode == Mode::Live {
-            not_in_the_future("origin_time", solution.parameters.origin_time, context)?;
-        }
-        // Only a dated solution can be told from a return to earlier figures, which does happen.
-        let repeat = self.solutions.iter().rfind(|known| {
-            *known.solution == *solution
-                && (known.number == self.current_solution || solution.created_at.is_some())
-        });
-        if let Some(known) = repeat {
-            return Ok(Verdict::AlreadyDone(Subject::Solution(known.number)));
-        }
-
-        let opened = EarthquakeEvent::EarthquakeOpened { mode: *mode, imported: *imported };
-        let updated = EarthquakeEvent::ParametersUpdated {
-            number: count(&self.solutions) + 1,
-            solution: Arc::new(solution.clone()),
-            preferred: current.is_none_or(|current| replaces(solution, current, context)),
-            outcome: context.policy.criteria.outcome(solution),
-        };
-        Ok(Verdict::Record(if current.is_none() { vec![opened, updated] } else { vec![updated] }))
     }
 
     fn assess(&self, assessment: &Assessment, solution: Option<u32>) -> Result<Verdict, Refusal> {
@@ -153,23 +119,16 @@ impl Earthquake {
     }
 }
 
-fn replaces(new: &Solution, current: &SolutionRecord, context: Context) -> bool {
-    // A solution dated in the future would otherwise shut out every later one.
-    let latest_possible = current.recorded_at + context.policy.timing.clock_tolerance();
-    let is_soundly_dated = current.solution.created_at.is_some_and(|at| at <= latest_possible);
-    let is_late = is_soundly_dated && new.predates(&current.solution);
-    let loses_magnitude = new.nature == Nature::Earthquake
-        && new.parameters.magnitude.is_none()
-        && current.solution.parameters.magnitude.is_some();
-    !is_late && !loses_magnitude
-}
-
 /// Whether a wave from an earthquake at `origin_time` could be seen at `time`.
 pub fn is_within_reach(origin_time: Timestamp, time: Timestamp) -> bool {
     (origin_time - ORIGIN_SLACK..=origin_time + LONGEST_TRAVEL).contains(&time)
 }
 
-fn not_in_the_future(field: &str, time: Timestamp, context: Context) -> Result<(), Invalid> {
+pub(super) fn not_in_the_future(
+    field: &str,
+    time: Timestamp,
+    context: Context,
+) -> Result<(), Invalid> {
     if time > context.now + context.policy.timing.clock_tolerance() {
         return Err(misdated(field, time, "in the future by the centre's clock", context.now));
     }

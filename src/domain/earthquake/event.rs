@@ -3,15 +3,18 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 
 use crate::domain::Mode;
 use crate::domain::access::Agent;
 use crate::domain::assessment::Assessment;
 use crate::domain::bulletin::{Bulletin, Kind};
+use crate::domain::evidence::Evidence;
 use crate::domain::observation::Observation;
 use crate::domain::policy::Outcome;
 use crate::domain::proposal::Proposal;
 use crate::domain::solution::Solution;
+use crate::domain::source::Source;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "type", content = "data")]
@@ -23,9 +26,37 @@ pub enum EarthquakeEvent {
     ParametersUpdated {
         number: u32,
         solution: Arc<Solution>,
-        /// False for one that is kept and not used: it came after its successor, or lacks a magnitude.
+        /// False for one that is kept and not used.
         preferred: bool,
         outcome: Outcome,
+        /// Though it is not used, it is its source's newest word.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        stands: bool,
+        /// The earlier solution that it takes into use.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        restates: Option<u32>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        source: Option<Arc<Source>>,
+    },
+    EvidenceAttached {
+        number: u32,
+        evidence: Arc<Evidence>,
+        source: Option<Arc<Source>>,
+    },
+    EarthquakeMerged {
+        into: Uuid,
+        reason: String,
+    },
+    SolutionsSplitOff {
+        into: Uuid,
+        solutions: Vec<u32>,
+        evidence: Vec<u32>,
+        reason: String,
+    },
+    /// Copies of what was merged in, or split off, follow it.
+    RecordsTakenOver {
+        from: Uuid,
+        reason: String,
     },
     ThreatAssessed {
         number: u32,
@@ -51,6 +82,7 @@ pub enum EarthquakeEvent {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject {
     Solution(u32),
+    Evidence(u32),
     Assessment(u32),
     Observation(u32),
     Proposal(u32),
@@ -60,6 +92,7 @@ pub enum Subject {
 impl Subject {
     pub fn number(self) -> u32 {
         let (Self::Solution(number)
+        | Self::Evidence(number)
         | Self::Assessment(number)
         | Self::Observation(number)
         | Self::Proposal(number)
@@ -89,9 +122,17 @@ impl EarthquakeEvent {
         }
     }
 
+    pub fn changes_solution(&self) -> bool {
+        matches!(self, Self::ParametersUpdated { preferred: true, .. })
+    }
+
     pub fn subject(&self) -> Subject {
         match self {
-            Self::EarthquakeOpened { .. } => Subject::Solution(1),
+            Self::EarthquakeOpened { .. }
+            | Self::EarthquakeMerged { .. }
+            | Self::SolutionsSplitOff { .. }
+            | Self::RecordsTakenOver { .. } => Subject::Solution(1),
+            Self::EvidenceAttached { number, .. } => Subject::Evidence(*number),
             Self::ParametersUpdated { number, .. } => Subject::Solution(*number),
             Self::ThreatAssessed { number, .. } => Subject::Assessment(*number),
             Self::ObservationRecorded { number, .. } => Subject::Observation(*number),

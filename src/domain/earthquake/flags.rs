@@ -1,10 +1,12 @@
 //! What the officers should know about a proposal before they decide.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use super::{Earthquake, Phase, ProposalStatus};
+use super::{Earthquake, Phase, ProposalStatus, SolutionRecord};
 use crate::domain::assessment::{Level, Segment, arrivals, threatened};
 use crate::domain::bulletin::Kind;
+use crate::domain::evidence::Stance;
 use crate::domain::policy::{Outcome, Policy};
 use crate::domain::proposal::{Flag, Proposal};
 use crate::domain::solution::Nature;
@@ -48,6 +50,58 @@ impl Earthquake {
             ),
             (Flag::Reopens, opens && self.has_warned()),
             (Flag::NewerThanConfirmed, confirmed.any(|it| !self.is_up_to_date(&it.proposal))),
+        ]
+        .into_iter()
+        .filter_map(|(flag, raised)| raised.then_some(flag))
+        .chain(self.disagreements(warns))
+        .collect()
+    }
+
+    pub(super) fn flag_open_proposals(&mut self) {
+        let current = self.current().filter(|_| self.newest_open_proposal().is_some());
+        let Some(current) = current.cloned() else { return };
+        let known = self.known();
+        let disagreements = [false, true].map(|warns| self.disagreements(warns));
+        for record in self.proposals.iter_mut().filter(|record| record.is_open()) {
+            let (proposal, warns) = (&record.proposal, record.proposal.kind.warns());
+            let is_revised = proposal.solution != current.number;
+            let flags = [
+                (Flag::NewerInformation, proposal.known() != known),
+                (Flag::BelowCriteria, is_revised && warns && current.outcome != Outcome::Warning),
+                (
+                    Flag::NotAnEarthquake,
+                    is_revised && current.solution.nature != Nature::Earthquake,
+                ),
+            ];
+            let since = disagreements[usize::from(warns)].iter().copied();
+            let flags = flags.into_iter().filter_map(|(flag, raised)| raised.then_some(flag));
+            record.later_flags =
+                flags.chain(since.filter(|flag| !proposal.flags.contains(flag))).collect();
+        }
+    }
+
+    /// Where others say otherwise than the solution in use, and than a centre that `warns` or not.
+    pub fn disagreements(&self, warns: bool) -> Vec<Flag> {
+        let Some(current) = self.current() else { return Vec::new() };
+        let mut others = self.standing_solutions();
+        others.retain(|it| !it.solution.has_same_source(&current.solution));
+        let is_real = |it: &SolutionRecord| it.solution.nature == Nature::Earthquake;
+        let mut bulletins: Vec<_> =
+            self.evidence.iter().filter(|it| it.moved_to.is_none()).collect();
+        bulletins
+            .sort_by_key(|it| (&it.evidence.centre, Reverse((it.evidence.issued_at, it.number))));
+        bulletins.dedup_by_key(|it| &it.evidence.centre);
+        [
+            (
+                Flag::AnotherSolutionWarns,
+                current.outcome != Outcome::Warning
+                    && others.iter().any(|it| it.outcome == Outcome::Warning),
+            ),
+            (Flag::AnotherSolutionDenies, is_real(current) && !others.iter().all(|it| is_real(it))),
+            (
+                Flag::AnotherCentreWarns,
+                !warns && bulletins.iter().any(|it| it.evidence.stance == Stance::Threat),
+            ),
         ]
         .into_iter()
         .filter_map(|(flag, raised)| raised.then_some(flag))

@@ -4,7 +4,8 @@ use super::{AssessmentRecord, Earthquake, Phase};
 use crate::domain::Timestamp;
 use crate::domain::assessment::threatened;
 use crate::domain::policy::{Outcome, Policy};
-use crate::domain::solution::Quake;
+use crate::domain::solution::{Mechanism, Nature, Quake};
+use crate::domain::source::Format;
 
 impl Earthquake {
     /// For a warning that is in force or proposed, and for a near miss.
@@ -18,7 +19,21 @@ impl Earthquake {
             self.phase == Phase::Warning || is_proposed || (is_large && !self.has_warned());
         let is_free =
             self.given_assessment(current.number).is_none() && self.may_send(policy, now).is_ok();
-        current.solution.quake().filter(|_| is_wanted && is_free)
+        let quake = current.solution.quake().filter(|_| is_wanted && is_free)?;
+        Some(Quake { mechanism: quake.mechanism.or_else(|| self.known_mechanism()), ..quake })
+    }
+
+    /// Most formats cannot carry a mechanism, so a solution in one does not unsay an earlier one.
+    /// The centre's own JSON can, and does.
+    fn known_mechanism(&self) -> Option<Mechanism> {
+        self.current()?.source.as_ref().filter(|it| it.format != Format::Plain)?;
+        let mut sound = self
+            .solutions
+            .iter()
+            .rev()
+            .filter(|it| it.moved_to.is_none() && it.solution.nature == Nature::Earthquake);
+        let newest = sound.clone().filter(|it| it.stands).find_map(|it| it.solution.mechanism);
+        newest.or_else(|| sound.find_map(|it| it.solution.mechanism))
     }
 
     /// One by an officer or an outside system. No forecast for the same solution replaces it.

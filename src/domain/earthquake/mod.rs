@@ -9,7 +9,9 @@ mod forecasting;
 mod objections;
 mod propose;
 mod refusal;
+mod regroup;
 mod release;
+mod solutions;
 mod state;
 
 #[cfg(test)]
@@ -20,11 +22,15 @@ mod safety;
 pub(crate) mod scenario;
 #[cfg(test)]
 mod sequence;
+#[cfg(test)]
+mod several_agencies;
 
-pub use command::{Command, Context, Draft, Report, Verdict};
+pub use command::{Command, Context, Draft, News, Report, Verdict};
 pub use decide::is_within_reach;
 pub use event::{EarthquakeEvent, Subject};
 pub use refusal::Refusal;
+pub use regroup::Regrouping;
 pub use state::{
-    AssessmentRecord, Earthquake, Phase, ProposalRecord, ProposalStatus, SolutionRecord,
+    AssessmentRecord, Earthquake, EvidenceRecord, Phase, ProposalRecord, ProposalStatus,
+    SolutionRecord,
 };

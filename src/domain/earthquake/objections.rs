@@ -25,6 +25,7 @@ impl Earthquake {
         policy: &Policy,
         now: Timestamp,
     ) -> Result<(), Refusal> {
+        self.not_merged()?;
         if self.imported {
             return Err(Refusal::Imported);
         }

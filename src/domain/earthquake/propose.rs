@@ -35,7 +35,10 @@ impl Earthquake {
         let last = self.bulletins.last().map(|bulletin| &bulletin.decision);
         let is_revised = last.is_some_and(|it| it.solution != self.current_solution);
         let alarming = match news {
-            EarthquakeEvent::ParametersUpdated { preferred: false, .. } => return None,
+            EarthquakeEvent::ParametersUpdated { preferred: false, .. }
+            | EarthquakeEvent::EvidenceAttached { .. }
+            | EarthquakeEvent::SolutionsSplitOff { .. }
+            | EarthquakeEvent::RecordsTakenOver { .. } => return None,
             EarthquakeEvent::ParametersUpdated { .. } | EarthquakeEvent::ThreatEnded(_) => {
                 outcome == Outcome::Warning && (self.phase != Phase::Ended || self.has_grown())
             }

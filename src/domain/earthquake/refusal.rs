@@ -42,7 +42,13 @@ pub enum Refusal {
     NotConfirmed(u32),
     #[error("you confirmed proposal {0}, so a second person must release it")]
     SamePerson(u32),
-    #[error("only a person can confirm, release or retract a bulletin")]
+    #[error("this earthquake has been merged into {0}; use that one")]
+    Merged(Uuid),
+    #[error(
+        "this earthquake has a warning in force; merge the other one into it, or end or retract the warning first"
+    )]
+    MergesAWarning,
+    #[error("only a person can decide on a bulletin or on an earthquake's solutions")]
     NotAPerson,
     #[error("no bulletin has gone out for this earthquake, so there is nothing to retract")]
     NothingToRetract,
@@ -61,7 +67,8 @@ impl Refusal {
             Self::NeedsOverride(_) => "needs_override",
             Self::NewObjections(_) => "new_objections",
             Self::NoWarningInForce => "no_warning_in_force",
-            Self::WarningInForce => "warning_in_force",
+            Self::WarningInForce | Self::MergesAWarning => "warning_in_force",
+            Self::Merged(_) => "merged",
             Self::Overtaken(_) => "overtaken",
             Self::NotConfirmed(_) => "not_confirmed",
             Self::SamePerson(_) => "same_person",

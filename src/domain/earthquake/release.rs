@@ -1,6 +1,7 @@
 //! From proposal to bulletin: confirmation, release and retraction.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::state::count;
 use super::{
@@ -15,6 +16,7 @@ use crate::domain::policy::Sanction;
 use crate::domain::proposal::Proposal;
 use crate::domain::series::Serial;
 use crate::domain::solution::Parameters;
+use crate::domain::source::{Source, Way};
 
 impl Earthquake {
     pub(super) fn confirm(&self, number: u32, context: Context) -> Result<Verdict, Refusal> {
@@ -69,7 +71,13 @@ impl Earthquake {
             context.now - self.timed_from(context.policy) <= rules.automatic_within_minutes.span();
         let plain = proposal.flags.is_empty()
             && self.proposals.iter().all(|record| record.proposal.kind == Kind::Information);
+        // A feed of the whole world's earthquakes must not speak for the centre.
+        let is_hearsay = self.current().is_some_and(|it| {
+            let is_fetched = |it: &Arc<Source>| it.way == Way::Poller || it.format.is_bulletin();
+            it.source.as_ref().is_some_and(is_fetched) && !it.is_of_first_agency(context.policy)
+        });
         if rules.information != Sanction::Automatic
+            || is_hearsay
             || !fresh
             || !plain
             || !self.bulletins.is_empty()
@@ -192,7 +200,7 @@ impl Earthquake {
         }
     }
 
-    fn check_person(&self, agent: &Agent) -> Result<(), Refusal> {
+    pub(super) fn check_person(&self, agent: &Agent) -> Result<(), Refusal> {
         match (agent.kind, self.mode) {
             (AgentKind::Person, _) | (AgentKind::Simulated, Mode::Exercise) => Ok(()),
             _ => Err(Refusal::NotAPerson),

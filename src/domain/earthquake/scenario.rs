@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use uuid::Uuid;
 
-use super::{Command, Context, Draft, Earthquake, EarthquakeEvent, Refusal, Report, Verdict};
+use super::{Command, Context, Draft, Earthquake, EarthquakeEvent, News, Refusal, Report, Verdict};
 use crate::domain::access::{Agent, AgentKind};
 use crate::domain::assessment::{Assessment, Level, Segment};
 use crate::domain::bulletin::{Bulletin, Kind};
@@ -34,7 +34,13 @@ pub fn report(solution: Solution) -> Command {
 }
 
 pub fn report_as(mode: Mode, imported: bool, solution: Solution) -> Command {
-    Command::Report(Box::new(Report { mode, imported, addressed: false, solution }))
+    Command::Report(Box::new(Report {
+        mode,
+        imported,
+        addressed: false,
+        news: News::Solution(solution),
+        source: None,
+    }))
 }
 
 /// Simeulue at this level, and Padang under an Advisory.

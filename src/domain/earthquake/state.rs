@@ -10,10 +10,12 @@ use super::EarthquakeEvent;
 use crate::domain::access::Agent;
 use crate::domain::assessment::{Assessment, Segment};
 use crate::domain::bulletin::{Bulletin, Kind};
+use crate::domain::evidence::Evidence;
 use crate::domain::observation::Observation;
 use crate::domain::policy::{Outcome, Policy};
 use crate::domain::proposal::{Flag, Proposal};
-use crate::domain::solution::{Nature, Solution};
+use crate::domain::solution::Solution;
+use crate::domain::source::Source;
 use crate::domain::{Mode, Timestamp};
 
 /// Each list is in order of arrival, and its entries are numbered from 1.
@@ -27,10 +29,14 @@ pub struct Earthquake {
     pub solutions: Vec<SolutionRecord>,
     /// The number of the solution in use; 0 before the first report.
     pub current_solution: u32,
+    pub evidence: Vec<EvidenceRecord>,
     pub assessments: Vec<AssessmentRecord>,
     pub observations: Vec<Observation>,
     pub proposals: Vec<ProposalRecord>,
     pub bulletins: Vec<Arc<Bulletin>>,
+    pub merged_into: Option<Uuid>,
+    /// The earthquakes that were merged into it, or that it was split from.
+    pub taken_from: Vec<Uuid>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -65,6 +71,26 @@ pub struct SolutionRecord {
     pub outcome: Outcome,
     #[serde(flatten)]
     pub solution: Arc<Solution>,
+    /// It was its source's newest word when it came.
+    #[serde(skip)]
+    pub stands: bool,
+    /// The earlier solution that it takes into use.
+    pub restates: Option<u32>,
+    /// The earthquake that it has been split off to.
+    pub moved_to: Option<Uuid>,
+    pub source: Option<Arc<Source>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+pub struct EvidenceRecord {
+    pub number: u32,
+    #[schema(value_type = String, format = DateTime)]
+    pub recorded_at: Timestamp,
+    #[serde(flatten)]
+    pub evidence: Arc<Evidence>,
+    /// The earthquake that it has been split off to.
+    pub moved_to: Option<Uuid>,
+    pub source: Option<Arc<Source>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
@@ -99,7 +125,7 @@ pub enum ProposalStatus {
     Proposed,
     Confirmed,
     Released,
-    /// Another bulletin went out first.
+    /// Another bulletin went out first, or the earthquake was merged into another.
     Overtaken,
 }
 
@@ -127,12 +153,50 @@ impl Earthquake {
             EarthquakeEvent::EarthquakeOpened { mode, imported } => {
                 (self.mode, self.imported, self.opened_at) = (mode, imported, at);
             }
-            EarthquakeEvent::ParametersUpdated { number, solution, preferred, outcome } => {
-                self.solutions.push(SolutionRecord { number, recorded_at: at, outcome, solution });
+            EarthquakeEvent::ParametersUpdated {
+                number,
+                solution,
+                preferred,
+                outcome,
+                stands,
+                restates,
+                source,
+            } => {
+                self.solutions.push(SolutionRecord {
+                    number,
+                    recorded_at: at,
+                    outcome,
+                    solution,
+                    stands: stands || preferred,
+                    restates,
+                    moved_to: None,
+                    source,
+                });
                 if preferred {
                     self.current_solution = number;
                 }
             }
+            EarthquakeEvent::EvidenceAttached { number, evidence, source } => {
+                self.evidence.push(EvidenceRecord {
+                    number,
+                    recorded_at: at,
+                    evidence,
+                    moved_to: None,
+                    source,
+                });
+            }
+            EarthquakeEvent::EarthquakeMerged { into, .. } => {
+                self.merged_into = Some(into);
+                let open = self.proposals.iter_mut().filter(|record| record.is_open());
+                open.for_each(|record| record.status = ProposalStatus::Overtaken);
+            }
+            EarthquakeEvent::SolutionsSplitOff { into, solutions, evidence, .. } => {
+                let going = self.solutions.iter_mut().filter(|it| solutions.contains(&it.number));
+                going.for_each(|record| record.moved_to = Some(into));
+                let going = self.evidence.iter_mut().filter(|it| evidence.contains(&it.number));
+                going.for_each(|record| record.moved_to = Some(into));
+            }
+            EarthquakeEvent::RecordsTakenOver { from, .. } => self.taken_from.push(from),
             EarthquakeEvent::ThreatAssessed { number, solution, assessment } => {
                 let observations_known = count(&self.observations);
                 let record = AssessmentRecord {
@@ -170,23 +234,10 @@ impl Earthquake {
         self.flag_open_proposals();
     }
 
-    fn flag_open_proposals(&mut self) {
-        let Some(current) = self.current().cloned() else { return };
-        let known = self.known();
-        for record in self.proposals.iter_mut().filter(|record| record.is_open()) {
-            let is_revised = record.proposal.solution != current.number;
-            let is_below = record.proposal.kind.warns() && current.outcome != Outcome::Warning;
-            let flags = [
-                (Flag::NewerInformation, record.proposal.known() != known),
-                (Flag::BelowCriteria, is_revised && is_below),
-                (
-                    Flag::NotAnEarthquake,
-                    is_revised && current.solution.nature != Nature::Earthquake,
-                ),
-            ];
-            record.later_flags =
-                flags.into_iter().filter_map(|(flag, raised)| raised.then_some(flag)).collect();
-        }
+    pub fn after(&self, events: &[EarthquakeEvent], at: Timestamp) -> Self {
+        let mut next = self.clone();
+        events.iter().for_each(|event| next.evolve(event, at));
+        next
     }
 
     fn issued(&mut self, bulletin: Arc<Bulletin>) {
@@ -265,7 +316,7 @@ impl Earthquake {
         proposal.known() == self.known()
     }
 
-    fn known(&self) -> (u32, Option<u32>, u32) {
+    pub(super) fn known(&self) -> (u32, Option<u32>, u32) {
         let assessment = self.current_assessment().map(|record| record.number);
         (self.current_solution, assessment, count(&self.observations))
     }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::forecast::sphere::{Bounds, KM_PER_DEGREE, Position, unwrapped};
+use crate::domain::sphere::{Bounds, KM_PER_DEGREE, Position, unwrapped};
 
 pub struct Ring {
     pub bounds: Bounds,

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::rows;
 use crate::domain::solution::Mechanism;
-use crate::forecast::sphere::{Position, unwrapped};
+use crate::domain::sphere::{Position, unwrapped};
 
 const NEIGHBOURS: usize = 20;
 const FARTHEST_KM: f64 = 500.0;

@@ -6,8 +6,8 @@ pub mod places;
 pub mod relief;
 
 use super::ensemble::rupture_size_km;
-use super::sphere::Position;
 use crate::domain::solution::{Setting, Solution};
+use crate::domain::sphere::Position;
 
 /// An epicentre this near the sea is on the coast, and so is one whose rupture could reach it.
 const COAST_KM: f64 = 50.0;

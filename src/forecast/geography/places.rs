@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::rows;
-use crate::forecast::sphere::Position;
+use crate::domain::sphere::Position;
 
 const REMARKS: usize = 5;
 const DIRECTIONS: [&str; 8] =

@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
+use crate::domain::sphere::Bounds;
 use crate::forecast::grid::{Grid, Lattice, Node};
-use crate::forecast::sphere::Bounds;
 
 pub const NODES_PER_DEGREE: f64 = 10.0;
 const COLUMNS: usize = 3600;
@@ -76,7 +76,7 @@ fn code(north: i64, east: i64) -> u8 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::forecast::sphere::Position;
+    use crate::domain::sphere::Position;
 
     #[test]
     fn a_grid_with_its_depths_positive_is_recognised() {

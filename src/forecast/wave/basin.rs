@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::kernel::{LANES, Plane};
+use crate::domain::sphere::KM_PER_DEGREE;
 use crate::forecast::grid::{Grid, Lattice, Node};
-use crate::forecast::sphere::KM_PER_DEGREE;
 
 pub const GRAVITY: f64 = 9.81;
 /// The share of the longest stable step that is used.

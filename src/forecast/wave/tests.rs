@@ -2,9 +2,9 @@ use std::sync::atomic::AtomicBool;
 
 use super::basin::GRAVITY;
 use super::*;
+use crate::domain::sphere::KM_PER_DEGREE;
 use crate::fixtures::flat_sea;
 use crate::forecast::grid::{Grid, Lattice, Node};
-use crate::forecast::sphere::KM_PER_DEGREE;
 
 fn nodes(grid: &Grid) -> impl Iterator<Item = Node> + use<> {
     let Lattice { rows, columns, .. } = grid.lattice;

@@ -12,9 +12,10 @@ use uuid::Uuid;
 use crate::actors::Centre;
 use crate::domain::bulletin::Bulletin;
 use crate::domain::earthquake::{
-    AssessmentRecord, Earthquake, Phase, ProposalRecord, Refusal, SolutionRecord,
+    AssessmentRecord, Earthquake, EvidenceRecord, Phase, ProposalRecord, Refusal, SolutionRecord,
 };
 use crate::domain::observation::Observation;
+use crate::domain::proposal::Flag;
 use crate::domain::{Mode, Timestamp};
 use crate::http::caller::{Caller, FOLLOW};
 use crate::http::paging::{List, paging};
@@ -74,7 +75,14 @@ struct EarthquakeDetail {
     solution: Option<SolutionRecord>,
     /// The newest proposal that waits for the officers.
     proposal: Option<ProposalRecord>,
+    /// Where other agencies or centres say otherwise.
+    disagreements: Vec<Flag>,
+    merged_into: Option<Uuid>,
+    /// The earthquakes that were merged into it, or that it was split from.
+    taken_from: Vec<Uuid>,
     solutions: Vec<SolutionRecord>,
+    /// Other centres' bulletins.
+    evidence: Vec<EvidenceRecord>,
     assessments: Vec<AssessmentRecord>,
     observations: Vec<ObservationRecord>,
     proposals: Vec<ProposalRecord>,
@@ -124,7 +132,11 @@ async fn get_earthquake(
         first_bulletin_due: earthquake.first_bulletin_due(&centre.profile.policy),
         solution: earthquake.current().cloned(),
         proposal: earthquake.newest_open_proposal().cloned(),
+        disagreements: earthquake.disagreements(earthquake.phase == Phase::Warning),
+        merged_into: earthquake.merged_into,
+        taken_from: earthquake.taken_from,
         solutions: earthquake.solutions,
+        evidence: earthquake.evidence,
         assessments: earthquake.assessments,
         observations: (1..).zip(earthquake.observations).map(numbered).collect(),
         proposals: earthquake.proposals,

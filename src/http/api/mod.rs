@@ -15,6 +15,8 @@ mod proposals;
 mod receivers;
 mod reports;
 mod sessions;
+mod solutions;
+mod sources;
 mod stream;
 mod subscriptions;
 
@@ -28,6 +30,8 @@ pub use subscriptions::subscribe;
 pub fn routes(config: &mut ServiceConfig) {
     reports::routes(config);
     earthquakes::routes(config);
+    solutions::routes(config);
+    sources::routes(config);
     proposals::routes(config);
     bulletins::routes(config);
     maps::routes(config);

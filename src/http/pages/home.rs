@@ -41,8 +41,12 @@ pub async fn show(request: HttpRequest, centre: Data<Centre>, site: Data<Site>) 
         json!({ "issued_at": bulletin.issued_at, "subject": bulletin.texts_in(LANGUAGE).map(|it| &it.subject), "longs": longs })
     });
     // A larger earthquake is not shown as "no warning" while the officers are still deciding.
-    let earthquakes =
-        centre.views.earthquakes(mode, newest(30)).await?.rows.into_iter().map(|(_, it)| it);
+    let earthquakes = centre
+        .views
+        .latest_earthquakes(mode, 30)
+        .await?
+        .into_iter()
+        .filter(|it| it.merged_into.is_none());
     let earthquakes =
         earthquakes.filter(|it| it.phase != Phase::Reported || it.outcome == Outcome::WebsiteOnly);
     let facts = json!({

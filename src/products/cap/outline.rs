@@ -1,7 +1,7 @@
 //! A coast as a few small polygons, which is all that many readers of CAP can take.
 
+use crate::domain::sphere::{Position, unwrapped};
 use crate::forecast::coast::Coastline;
-use crate::forecast::sphere::{Position, unwrapped};
 
 /// Either side of the shore: about 5 km.
 const MARGIN_DEGREES: f64 = 0.045;

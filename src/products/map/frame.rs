@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
+use crate::domain::sphere::{Bounds, Position, unwrapped};
 use crate::forecast::geography::land::RINGS;
 use crate::forecast::grid::Node;
 use crate::forecast::run::Field;
-use crate::forecast::sphere::{Bounds, Position, unwrapped};
 
 pub const WIDTH: f64 = 960.0;
 pub const HEIGHT: f64 = 720.0;

@@ -13,10 +13,10 @@ use super::xml::escaped;
 use crate::domain::Mode;
 use crate::domain::assessment::{Level, Segment, threatened};
 use crate::domain::solution::Parameters;
+use crate::domain::sphere::Position;
 use crate::forecast::coast::Coastline;
 use crate::forecast::geography::places::TOWNS;
 use crate::forecast::run::Field;
-use crate::forecast::sphere::Position;
 use crate::profile::{Profile, Words};
 
 /// Height of the strips above and below the map.

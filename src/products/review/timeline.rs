@@ -8,8 +8,9 @@ use super::Case;
 use crate::domain::assessment::{Level, Segment};
 use crate::domain::bulletin::Kind;
 use crate::domain::earthquake::{Earthquake, EarthquakeEvent};
+use crate::domain::evidence::Evidence;
 use crate::domain::policy::Policy;
-use crate::domain::solution::Parameters;
+use crate::domain::solution::{Nature, Parameters};
 use crate::domain::{Timestamp, wire_name};
 
 #[derive(Serialize, ToSchema)]
@@ -79,9 +80,42 @@ fn sentence(event: &EarthquakeEvent, earthquake: &Earthquake) -> Option<(&'stati
     let words = |name: String| name.replace('_', " ");
     Some(match event {
         EarthquakeEvent::EarthquakeOpened { .. } => return None,
+        EarthquakeEvent::ParametersUpdated { number, restates: Some(earlier), .. } => {
+            ("decision", format!("Solution {earlier} is taken into use, as solution {number}"))
+        }
         EarthquakeEvent::ParametersUpdated { number, solution, preferred, .. } => {
-            let late = if *preferred { "" } else { " (kept, and not used)" };
-            ("information", format!("Solution {number}: {}{late}", figures(&solution.parameters)))
+            let agency =
+                solution.agency.as_ref().map(|it| format!(", by {it}")).unwrap_or_default();
+            let nature = match solution.nature {
+                Nature::Earthquake => "",
+                Nature::Artificial => ", man-made",
+                Nature::Deleted => ", deleted",
+            };
+            let (figures, unused) = (
+                figures(&solution.parameters),
+                if *preferred { "" } else { " (kept, and not used)" },
+            );
+            ("information", format!("Solution {number}: {figures}{agency}{nature}{unused}"))
+        }
+        EarthquakeEvent::EvidenceAttached { number, evidence, .. } => {
+            let Evidence { centre, stance, headline, .. } = &**evidence;
+            (
+                "information",
+                format!("Evidence {number}, from {centre} ({}): {headline}", wire_name(stance)),
+            )
+        }
+        EarthquakeEvent::EarthquakeMerged { into, reason } => {
+            ("decision", format!("Merged into earthquake {into}: {reason}"))
+        }
+        EarthquakeEvent::SolutionsSplitOff { into, solutions, reason, .. } => {
+            let numbers: Vec<_> = solutions.iter().map(u32::to_string).collect();
+            (
+                "decision",
+                format!("Solution {} split off to earthquake {into}: {reason}", numbers.join(", ")),
+            )
+        }
+        EarthquakeEvent::RecordsTakenOver { from, reason } => {
+            ("decision", format!("Records taken over from earthquake {from}: {reason}"))
         }
         EarthquakeEvent::ThreatAssessed { number, assessment, .. } => {
             ("information", format!("Assessment {number}: {}", tally(&assessment.segments)))

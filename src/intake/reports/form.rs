@@ -1,15 +1,13 @@
-//! Earthquake reports: QuakeML or the centre's own JSON, recognised by content.
+//! The centre's own JSON. Every other format's solution goes through its checks too.
 
 use serde::Deserialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::encoding::{decode, is_guessed};
-use super::time::Time;
-use super::{quakeml, syntax, xml};
 use crate::domain::Mode;
 use crate::domain::invalid::{self, Invalid, NAME_CHARS, NOTE_CHARS, optional_line};
 use crate::domain::solution::{Mechanism, Nature, Parameters, Setting, Solution};
+use crate::intake::time::Time;
 
 const MOST_REMARKS: usize = 20;
 
@@ -34,7 +32,8 @@ pub struct ReportForm {
     #[serde(default)]
     pub nature: Nature,
     pub agency: Option<String>,
-    /// Reports with the same `source_id` are solutions for one earthquake.
+    /// Reports with the same `source_id` are solutions for one earthquake. Two without an `agency`
+    /// whose ids differ are for two.
     pub source_id: Option<String>,
     /// When the agency computed it. An older solution never replaces a newer one.
     #[schema(value_type = Option<String>, format = DateTime)]
@@ -42,32 +41,6 @@ pub struct ReportForm {
     /// The earthquake to update, whatever the `source_id`.
     pub earthquake: Option<Uuid>,
     pub mode: Option<Mode>,
-}
-
-/// What a file says about one earthquake.
-#[derive(Clone, Debug)]
-pub struct Reported {
-    pub solution: Solution,
-    pub earthquake: Option<Uuid>,
-    pub mode: Option<Mode>,
-}
-
-/// Each earthquake in the file, in order. A fault in one does not lose the others.
-pub fn read(bytes: &[u8]) -> Result<Vec<Result<Reported, Invalid>>, Invalid> {
-    let text = decode(bytes)?;
-    let text = text.trim_start_matches([' ', '\t']);
-    let mut reports = match text.trim_start().chars().next() {
-        Some('<') => quakeml::read(&xml::parse(text)?)?,
-        Some('{') => vec![Ok(syntax::json::<ReportForm>(text.as_bytes())?.check()?)],
-        _ => return Err(Invalid::new("", "a report is a QuakeML file or a JSON object")),
-    };
-    // A doubt about the spelling of a name is no reason to turn an earthquake away.
-    if is_guessed(bytes) {
-        let doubt =
-            "the file is not UTF-8 and names no encoding; its names are read as Windows-1252";
-        reports.iter_mut().flatten().for_each(|it| it.solution.caveats.push(doubt.into()));
-    }
-    Ok(reports)
 }
 
 impl ReportForm {
@@ -93,7 +66,7 @@ impl ReportForm {
         }
     }
 
-    pub fn check(self) -> Result<Reported, Invalid> {
+    pub fn check(self) -> Result<Solution, Invalid> {
         let name = |field, text: Option<String>| optional_line(field, text.as_deref(), NAME_CHARS);
         // From the highest mountain to well below the deepest earthquake.
         let depth = |km| invalid::in_range("depth_km", km, -10.0..=800.0, "is it in metres?");
@@ -109,7 +82,7 @@ impl ReportForm {
             region: name("region", self.region)?,
             remarks: invalid::each("remarks", self.remarks, MOST_REMARKS, remark)?,
         };
-        let solution = Solution {
+        Ok(Solution {
             parameters,
             nature: self.nature,
             setting: self.setting,
@@ -117,13 +90,13 @@ impl ReportForm {
             source_id: optional_line("source_id", self.source_id.as_deref(), NOTE_CHARS)?,
             created_at: self.created_at.map(|time| time.0),
             caveats: Vec::new(),
+            aliases: Vec::new(),
             mechanism: self
                 .mechanism
                 .map(check_mechanism)
                 .transpose()
                 .map_err(|it| it.within("mechanism"))?,
-        };
-        Ok(Reported { solution, earthquake: self.earthquake, mode: self.mode })
+        })
     }
 }
 
@@ -138,17 +111,17 @@ pub fn check_mechanism(Mechanism { strike, dip, rake }: Mechanism) -> Result<Mec
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use crate::intake::reports::{LIVE, read, solutions};
 
     fn fault(fields: &str) -> String {
         let text = format!(r#"{{"origin_time": "2012-04-11T08:38:29Z", {fields}}}"#);
-        read(text.as_bytes()).unwrap_err().to_string()
+        read(text.as_bytes(), LIVE).unwrap_err().to_string()
     }
 
     #[test]
     fn a_guessed_encoding_is_read_and_flagged() {
         let file = b"{\"origin_time\": \"2012-04-11T08:38Z\", \"latitude\": 4, \"longitude\": 73, \"region\": \"Mal\xe9\"}";
-        let solution = read(file).unwrap().remove(0).unwrap().solution;
+        let solution = solutions(file).remove(0).unwrap();
         assert_eq!(
             (solution.parameters.region.as_deref(), solution.caveats.len()),
             (Some("Malé"), 1)

@@ -1,0 +1,52 @@
+//! From the configuration to the pollers and the watched folder.
+
+use std::collections::HashSet;
+
+use anyhow::{Context, Result, ensure};
+
+use super::config::Config;
+use crate::actors::{Centre, Poller, Watcher};
+use crate::domain::area::name_key;
+use crate::domain::policy::Policy;
+use crate::domain::source::Way;
+use crate::sources::PushSettings;
+
+/// Checked, and not yet started.
+pub struct Sources {
+    pollers: Vec<Poller>,
+    watcher: Option<Watcher>,
+    pushers: Vec<PushSettings>,
+}
+
+impl Sources {
+    pub fn of(config: &Config, policy: &Policy) -> Result<Self> {
+        let watched = config.watch.iter().map(|_| Watcher::NAME);
+        let named =
+            config.poll.iter().map(|it| &*it.name).chain(config.push.iter().map(|it| &*it.account));
+        let mut names = HashSet::new();
+        for name in watched.chain(named) {
+            ensure!(names.insert(name_key(name)), "two sources are called {name:?}; rename one");
+        }
+        let pollers = config.poll.iter().enumerate().map(|(index, settings)| {
+            Poller::new(settings.clone(), policy).with_context(|| format!("poll[{index}]"))
+        });
+        Ok(Self {
+            pollers: pollers.collect::<Result<_>>()?,
+            watcher: config.watch.clone().map(Watcher::new).transpose().context("watch")?,
+            pushers: config.push.clone(),
+        })
+    }
+
+    pub fn start(self, centre: &Centre) {
+        self.watcher.into_iter().for_each(|watcher| watcher.start(centre.clone()));
+        self.pollers.into_iter().for_each(|poller| poller.start(centre.clone()));
+        for PushSettings { account, silent_after_seconds } in self.pushers {
+            centre.board.expect(
+                Way::Http,
+                &account,
+                [silent_after_seconds.into(), u32::MAX],
+                centre.now(),
+            );
+        }
+    }
+}
