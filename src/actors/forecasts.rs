@@ -10,7 +10,7 @@ use tokio::sync::Semaphore;
 use super::Services;
 use crate::domain::Mode;
 use crate::domain::assessment::Segment;
-use crate::domain::bulletin::Bulletin;
+use crate::domain::bulletin::{Bulletin, Decision};
 use crate::domain::solution::{Parameters, Quake, Solution};
 use crate::events::StoreError;
 use crate::forecast::model::{Forecast, ForecastError, Model};
@@ -160,8 +160,9 @@ impl Services {
         language: Option<&str>,
     ) -> Result<String, MapError> {
         let earthquake = self.earthquake(bulletin.earthquake).await?;
-        let record = earthquake.solution(bulletin.decision.solution).ok_or(MapError::Crashed)?;
+        let Decision { solution, assessment, .. } = bulletin.decision;
+        let solution = earthquake.as_forecast(solution, assessment).ok_or(MapError::Crashed)?;
         let segments = bulletin.coasts_under_threat();
-        self.map_of(bulletin.mode, &record.solution, &segments, layer, language).await
+        self.map_of(bulletin.mode, &solution, &segments, layer, language).await
     }
 }

@@ -14,6 +14,7 @@ mod compatibility;
 mod crash;
 mod feeds;
 mod forecast;
+mod intake;
 mod receipts;
 mod recipients;
 mod replay;

@@ -4,7 +4,7 @@ use super::{AssessmentRecord, Earthquake, Phase};
 use crate::domain::Timestamp;
 use crate::domain::assessment::threatened;
 use crate::domain::policy::{Outcome, Policy};
-use crate::domain::solution::{Mechanism, Nature, Quake};
+use crate::domain::solution::{Mechanism, Nature, Quake, Solution};
 use crate::domain::source::Format;
 
 impl Earthquake {
@@ -21,6 +21,14 @@ impl Earthquake {
             self.given_assessment(current.number).is_none() && self.may_send(policy, now).is_ok();
         let quake = current.solution.quake().filter(|_| is_wanted && is_free)?;
         Some(Quake { mechanism: quake.mechanism.or_else(|| self.known_mechanism()), ..quake })
+    }
+
+    /// The solution with the mechanism that this assessment's forecast gave it, for drawing.
+    pub fn as_forecast(&self, solution: u32, assessment: Option<u32>) -> Option<Solution> {
+        let record = self.assessment(assessment.unwrap_or(0)).filter(|it| it.solution == solution);
+        let used = record.and_then(|it| it.assessment.forecast.as_ref()?.inputs.mechanism);
+        let solution = Solution::clone(&self.solution(solution)?.solution);
+        Some(Solution { mechanism: solution.mechanism.or(used), ..solution })
     }
 
     /// Most formats cannot carry a mechanism, so a solution in one does not unsay an earlier one.

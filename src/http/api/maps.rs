@@ -81,7 +81,9 @@ async fn get_earthquake_map(
     caller.must(FOLLOW)?;
     let (asked, earthquake) =
         (Asked::of(&path.1, &request, &centre)?, load(&centre, path.0, None).await?);
-    let solution = &earthquake.current().ok_or_else(|| Problem::no_such("earthquake"))?.solution;
+    let assessment = earthquake.current_assessment().map(|record| record.number);
+    let solution = earthquake.as_forecast(earthquake.current_solution, assessment);
+    let solution = &solution.ok_or_else(|| Problem::no_such("earthquake"))?;
     let is_proposed = earthquake.newest_open_proposal().is_some_and(|it| it.proposal.kind.warns());
     let is_over = matches!(earthquake.phase, Phase::Ended | Phase::Retracted) && !is_proposed;
     let segments = earthquake

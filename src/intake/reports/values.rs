@@ -49,7 +49,7 @@ pub fn depth_km(text: &str, bare_km: f64) -> Result<Option<f64>, String> {
     let Some((value, unit)) = measure(text)? else { return Ok(None) };
     let km = if unit.is_empty() { Some(bare_km) } else { depth_unit(&unit) };
     let km = km.ok_or_else(|| format!("{} is not in kilometres, metres or miles", quoted(text)))?;
-    Ok(Some(if km == 1.0 { value } else { (value * km * 1e6).round() / 1e6 }))
+    Ok(Some(if km == 1.0 { value } else { (value * km * 1e11).round() / 1e11 }))
 }
 
 pub fn depth_unit(unit: &str) -> Option<f64> {
