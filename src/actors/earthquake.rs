@@ -18,8 +18,8 @@ use crate::events::{Append, Event, Origin, Priority, StoreError, Stream};
 use crate::projections::history;
 
 const IDLE: Duration = Duration::from_secs(300);
-/// Each conflict means that another release won, so this many would take a very busy day.
-const MOST_CONFLICTS: usize = 100;
+/// Each conflict means that another append won, so this many would take a very busy day.
+pub const MOST_CONFLICTS: usize = 100;
 
 impl Message for Order {
     type Result = Result<Done, CommandError>;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
 use super::read_file;
@@ -65,6 +65,9 @@ pub struct Config {
     pub telegram: Option<TelegramSettings>,
     pub mastodon: Option<MastodonSettings>,
     pub wrs: WrsSettings,
+    /// The file that it was read from.
+    #[serde(skip)]
+    file: Option<PathBuf>,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -125,6 +128,7 @@ impl Default for Config {
             telegram: None,
             mastodon: None,
             wrs: WrsSettings::default(),
+            file: None,
         }
     }
 }
@@ -140,10 +144,28 @@ impl Location {
 }
 
 impl Config {
+    /// Every file in the watched folder is moved away, so it must hold none of the centre's own.
+    pub fn check_watched_folder(&mut self) -> Result<()> {
+        let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+        let Some(watched) = self.watch.as_ref().and_then(|it| real(&it.folder)) else {
+            return Ok(());
+        };
+        let mut own: Vec<PathBuf> = self.paths().into_iter().map(|path| path.clone()).collect();
+        own.extend(self.file.clone().into_iter().chain([self.profile.clone().into()]));
+        for path in own.iter().filter_map(|path| real(path)) {
+            ensure!(
+                path != watched && !(path.is_file() && path.parent() == Some(&watched)),
+                "watch.folder: every file in it is moved away, and it holds {}; give it a folder of its own",
+                path.display()
+            );
+        }
+        Ok(())
+    }
+
+    /// All but the watched folder.
     fn paths(&mut self) -> Vec<&mut PathBuf> {
         let mut paths = vec![&mut self.data_dir];
         paths.extend(&mut self.forecast.grid);
-        paths.extend(self.watch.iter_mut().map(|it| &mut it.folder));
         paths.extend(self.poll.iter_mut().flat_map(|it| &mut it.ca_file));
         paths.extend(&mut self.webhooks.ca_file);
         paths.extend(self.gts.iter_mut().map(|it| &mut it.folder));
@@ -193,11 +215,13 @@ impl Config {
 /// Paths in the file count from the file's own folder.
 fn read(file: &Path) -> Result<Config> {
     let mut config: Config = syntax::toml(&decode(&std::fs::read(file)?)?)?;
+    config.file = Some(file.to_owned());
     let folder = file.parent().unwrap_or(Path::new(""));
     if !Files::is_bundled(&config.profile) {
         config.profile = folder.join(&config.profile).to_string_lossy().into_owned();
     }
     config.paths().into_iter().for_each(|path| *path = folder.join(&*path));
+    config.watch.iter_mut().for_each(|it| it.folder = folder.join(&it.folder));
     if let Some(url) = &mut config.public_url {
         url.truncate(url.trim_end_matches('/').len());
         let host = url.strip_prefix("https://").or_else(|| url.strip_prefix("http://"));

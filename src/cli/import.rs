@@ -16,7 +16,6 @@ use crate::domain::invalid::{self, NAME_CHARS};
 use crate::domain::source::Way;
 use crate::intake::reports::HISTORY;
 use crate::projections::Views;
-use crate::sources::folder::name_of;
 
 /// Without a terminal, progress is a line for each tenth of a file that is at least this long.
 const LONG: usize = 1000;
@@ -46,6 +45,7 @@ pub async fn run(mut arguments: Arguments) -> Result<()> {
     let data = DataDir::visit_or_create(&config.data_dir).await?;
     let views = Views::open(&data.views_file(), data.auditor.store.clone()).await?;
     let archive = Archive { auditor: &data.auditor, views: &views, policy: &profile.policy };
+    eprintln!("Importing into {}. If this is stopped, run it again to go on.", data.path.display());
     let mut failed = 0;
     for file in &arguments.files {
         if let Err(error) = import(file, archive, &arguments).await {
@@ -73,7 +73,8 @@ async fn import(file: &Path, archive: Archive<'_>, arguments: &Arguments) -> Res
     };
     let mut incoming = read().with_context(|| file.display().to_string())?;
     incoming.credit(arguments.agency.as_deref());
-    incoming.name = invalid::line("", &name_of(file), usize::MAX).ok();
+    incoming.name =
+        invalid::line("", &file.file_name().unwrap_or_default().to_string_lossy(), usize::MAX).ok();
     let (events, mut tally) = (incoming.reading.entries.len(), Tally::default());
     let (bar, has_bar) = (ProgressBar::new(events as u64), std::io::stderr().is_terminal());
     let imported = archive.import(incoming, |fate, left| {
@@ -86,7 +87,7 @@ async fn import(file: &Path, archive: Archive<'_>, arguments: &Arguments) -> Res
     });
     let outcome = imported.await;
     bar.finish_and_clear();
-    outcome.with_context(|| format!("{}: import it again to go on", file.display()))?;
+    outcome.with_context(|| file.display().to_string())?;
     let Tally { opened, added, repeated, tests, rejected } = &tally;
     say(match (arguments.json, tests) {
         (true, _) => json!({ "file": file.to_string_lossy(), "events": events, "opened": opened, "added": added, "repeated": repeated, "tests": tests, "rejected": rejected }).to_string(),

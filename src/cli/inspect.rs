@@ -13,7 +13,6 @@ use crate::domain::solution::{Mechanism, Nature};
 use crate::domain::source::Format;
 use crate::domain::{Mode, Timestamp, to_the_second};
 use crate::intake::reports::{self, HISTORY, Reported};
-use crate::sources::folder;
 
 const MOST_FAULTS_SHOWN: usize = 20;
 
@@ -99,11 +98,11 @@ pub fn run(Arguments { file, strict }: &Arguments) -> Result<()> {
 /// A file that is over the limit is refused by its length, unread.
 pub fn bytes_of(file: &Path) -> Result<Vec<u8>> {
     if file == Path::new("-") {
-        return Ok(folder::read(std::io::stdin(), HISTORY)?);
+        return Ok(HISTORY.read(std::io::stdin())?);
     }
     let file = File::open(file)?;
     HISTORY.admit_bytes(file.metadata()?.len())?;
-    Ok(folder::read(file, HISTORY)?)
+    Ok(HISTORY.read(file)?)
 }
 
 /// Lists the events that were left out. They fail the command if `strict`, or if they are all.

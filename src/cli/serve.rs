@@ -25,7 +25,8 @@ pub struct Arguments {
 }
 
 pub async fn run(arguments: Arguments) -> Result<()> {
-    let config = arguments.location.config()?;
+    let mut config = arguments.location.config()?;
+    config.check_watched_folder()?;
     let composer = Composer::new(config.profile()?)?;
     let model = config.model(&composer.profile)?;
     let (mut sending, smpp_session) = sending::of(&config, &composer.profile)?;
@@ -38,7 +39,7 @@ pub async fn run(arguments: Arguments) -> Result<()> {
     smpp_session.map(tokio::spawn);
     let is_forecasting = config.forecast.automatic.unwrap_or(true);
     let centre = data.start(Equipment { composer, model, is_forecasting, sending }).await?;
-    sources.start(&centre);
+    sources.start(&centre).await?;
     tracing::info!(url = server.url, public_key = centre.keys.public_key(), "started");
     say(format!("Listening on {}", server.url));
     let subscriptions = config.subscriptions.then(|| Quota::behind(config.trusted_proxies));

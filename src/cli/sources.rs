@@ -37,10 +37,14 @@ impl Sources {
         })
     }
 
-    pub fn start(self, centre: &Centre) {
+    pub async fn start(self, centre: &Centre) -> Result<()> {
+        let accounts = centre.register.accounts().await?;
         self.watcher.into_iter().for_each(|watcher| watcher.start(centre.clone()));
         self.pollers.into_iter().for_each(|poller| poller.start(centre.clone()));
         for PushSettings { account, silent_after_seconds } in self.pushers {
+            if !accounts.iter().any(|it| name_key(&it.name) == name_key(&account)) {
+                tracing::warn!(account, "[[push]] names an account that does not exist");
+            }
             centre.board.expect(
                 Way::Http,
                 &account,
@@ -48,5 +52,6 @@ impl Sources {
                 centre.now(),
             );
         }
+        Ok(())
     }
 }

@@ -16,7 +16,8 @@ use super::{Mode, Timestamp};
 
 /// No revision of a solution moves the origin time by this much.
 pub const LARGEST_REVISION: TimeDelta = TimeDelta::minutes(10);
-/// Magnitudes further apart than saturation explains must meet the narrower window.
+/// Magnitudes further apart than saturation explains must meet the narrower window. Under two ids
+/// of one agency they are two earthquakes.
 const LARGEST_DISAGREEMENT: f64 = 2.0;
 /// Bulletins give the origin to the minute.
 const ROUNDING_SECONDS: f64 = 30.0;
@@ -144,8 +145,10 @@ impl<'a> Associator<'a> {
         placed
     }
 
+    /// Empty for the centre itself, and absent where it is not known.
     fn agency_of(&self, sighting: &Sighting) -> Option<String> {
-        sighting.agency.as_deref().map(|name| self.rules.agency_key(name))
+        let key = sighting.agency.as_deref().map(|name| self.rules.agency_key(name));
+        key.or(sighting.is_own.then(String::new))
     }
 
     fn file(&mut self, filed: Filed) {
@@ -178,8 +181,13 @@ impl<'a> Associator<'a> {
             let (seconds, km) = this.seconds_and_km_to(other);
             let is_within = |it: &Window| seconds <= it.seconds.into() && km <= it.km.into();
             let gap = this.magnitude.zip(other.magnitude).map_or(0.0, |(a, b)| (a - b).abs());
+            let lacks_an_id = this.ids.is_empty() || other.ids.is_empty();
             let is_near = || match spoken_of.contains(earthquake) {
-                true => agency == *its_agency && is_within(narrow),
+                true => {
+                    agency == *its_agency
+                        && is_within(narrow)
+                        && (gap <= LARGEST_DISAGREEMENT || lacks_an_id)
+                }
                 false => is_within(if gap > LARGEST_DISAGREEMENT { narrow } else { wide }),
             };
             let ground = if this.ids.iter().any(|id| other.ids.contains(id)) {
@@ -259,6 +267,7 @@ mod tests {
     #[test]
     fn a_great_earthquake_is_not_filed_under_a_small_one_just_before() {
         assert!(!joins(("us", "b", -40, 0.0, 4.5)));
+        assert!(!joins(("BMKG", "b", -15, 0.9, 4.6)));
     }
 
     #[test]
@@ -272,6 +281,7 @@ mod tests {
     fn two_of_the_centres_own_ids_are_two_earthquakes() {
         let own = |id| [("", id, 0, 0.0, 8.5)];
         assert_eq!(earthquakes(&[&own("a"), &own("b"), &own("a")]), [1, 2, 1]);
+        assert_eq!(earthquakes(&[&[("", "", 0, 0.0, 7.8)], &[("", "", 50, 0.0, 6.0)]]), [1, 2]);
     }
 
     #[test]

@@ -133,15 +133,4 @@ impl Solution {
     pub fn shares_an_id(&self, other: &Self) -> bool {
         self.ids().any(|id| other.ids().any(|its| its == id))
     }
-
-    pub fn has_same_agency(&self, other: &Self) -> bool {
-        let [own, its] = [self, other].map(|it| it.agency.as_deref().unwrap_or(""));
-        own.eq_ignore_ascii_case(its)
-    }
-
-    /// Whether one is a revision of the other.
-    pub fn has_same_source(&self, other: &Self) -> bool {
-        let lacks_an_id = self.source_id.is_none() || other.source_id.is_none();
-        self.shares_an_id(other) || (lacks_an_id && self.has_same_agency(other))
-    }
 }

@@ -17,6 +17,16 @@ pub struct Source {
     /// The `exercise_name` that it was reported under.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub exercise: Option<String>,
+    /// It was loaded as history.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub imported: bool,
+}
+
+impl Source {
+    /// Whether a sender made it for the centre and reads the answer, unlike a file or a feed's page.
+    pub fn is_a_message(&self) -> bool {
+        self.way == Way::Http && matches!(self.format, Format::Plain | Format::Quakeml)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]

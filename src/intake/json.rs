@@ -101,6 +101,7 @@ impl<'de> Visitor<'de> for Value<'_> {
             let (name, siblings) = (name.trim(), &mut children);
             fields.next_value_seed(Value { name, siblings, depth, room: self.room })?;
         }
+        children.shrink_to_fit();
         self.push("", children)
     }
 }

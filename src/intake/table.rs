@@ -10,7 +10,7 @@ use crate::domain::sphere::Position;
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 /// How far down the row of headings may stand. A published catalogue starts with its licence.
 const MOST_TITLE_ROWS: usize = 200;
-const HEADINGS_BYTES: usize = 64 << 10;
+const MOST_COLUMNS: usize = 1000;
 const MOST_ROWS: usize = 1_000_000;
 
 /// The headings that a column goes by, without case or punctuation. The first names it in errors.
@@ -80,10 +80,14 @@ impl<'a> Table<'a> {
         let mut tops = (1..).zip(text.split_inclusive('\n')).take(MOST_TITLE_ROWS + 1);
         tops.find_map(|(line, titles)| {
             offset += titles.len();
-            let is_used = |it: &u8| *it == b',' || titles.as_bytes().contains(it);
-            let separators = SEPARATORS.into_iter().filter(|_| titles.len() <= HEADINGS_BYTES);
-            let mut tables =
-                separators.filter(is_used).map(|it| Self::under(titles, it, &text[offset..]));
+            let is_used = |it: &u8| {
+                let count = titles.bytes().filter(|byte| byte == it).count();
+                count < MOST_COLUMNS && (count > 0 || *it == b',')
+            };
+            let mut tables = SEPARATORS
+                .into_iter()
+                .filter(is_used)
+                .map(|it| Self::under(titles, it, &text[offset..]));
             let found = tables.find(|it| required.iter().all(|column| it.index(column).is_some()));
             found.map(|table| Self { line, ..table })
         })
@@ -100,12 +104,28 @@ impl<'a> Table<'a> {
         index_in(&self.headings, column)
     }
 
-    /// As [`Self::index`], where a unit or a zone may follow the name.
-    pub fn index_with(&self, column: Column, is_suffix: impl Fn(&str) -> bool) -> Option<usize> {
-        column.iter().find_map(|name| {
-            let fits = |rest: &str| rest.is_empty() || is_suffix(rest);
-            self.headings.iter().position(|it| it.strip_prefix(name).is_some_and(fits))
-        })
+    /// Each column of one of these names, where a unit or a zone may follow the name.
+    pub fn indices_with(&self, column: Column, is_suffix: impl Fn(&str) -> bool) -> Vec<usize> {
+        let fits = |rest: &str| rest.is_empty() || is_suffix(rest);
+        let named = |name: &'static &str| {
+            let all = self.headings.iter().enumerate();
+            all.filter(move |(_, it)| it.strip_prefix(name).is_some_and(fits))
+                .map(|(index, _)| index)
+        };
+        column.iter().flat_map(named).collect()
+    }
+
+    /// In lower case, without punctuation or what stands in brackets.
+    pub fn headings(&self) -> &[String] {
+        &self.headings
+    }
+
+    /// Lets rows go on with more of these columns, if they are the last.
+    pub fn with_tail_repeated(mut self, tail: &[&str], times: usize) -> Self {
+        if self.headings.iter().rev().take(tail.len()).eq(tail.iter().rev()) {
+            self.headings.extend(tail.repeat(times).into_iter().map(String::from));
+        }
+        self
     }
 
     pub fn title(&self, index: usize) -> &str {
@@ -198,6 +218,19 @@ impl Row<'_> {
 
     pub fn text(&self, column: Column) -> Option<&str> {
         self.cell(self.index(column)?)
+    }
+
+    pub fn length(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// A few words alone, such as the source under a table.
+    pub fn is_a_note(&self) -> bool {
+        let mut filled = self.cells.iter().filter(|cell| !cell.is_empty());
+        let is_words = |cell: &str| {
+            cell.starts_with(char::is_alphabetic) && !cell.contains(|c: char| c.is_ascii_digit())
+        };
+        filled.next().is_some_and(is_words) && filled.next().is_none()
     }
 
     pub fn cell(&self, index: usize) -> Option<&str> {

@@ -37,11 +37,12 @@ pub struct Convention {
 
 pub const UTC: Convention = Convention { hours_east: Some(0), order: None };
 
-/// Of a date that ends with its year.
+/// Of a date in figures that does not start with four.
 #[derive(Clone, Copy, PartialEq)]
 pub enum DateOrder {
-    DayFirst,
-    MonthFirst,
+    Dmy,
+    Mdy,
+    Ymd,
 }
 
 /// Of a zone's name, or of one such as `UTC+7`.
@@ -63,7 +64,7 @@ pub fn zone_in(heading: &str) -> Option<i32> {
 }
 
 pub fn has_date(text: &str) -> bool {
-    parse(text, Convention { order: Some(DateOrder::DayFirst), ..UTC }).is_ok()
+    parse(text, Convention { order: Some(DateOrder::Dmy), ..UTC }).is_ok()
         || order_shown(text).is_some()
 }
 
@@ -73,15 +74,27 @@ pub fn order_shown(text: &str) -> Option<DateOrder> {
         return None;
     }
     let fits = |order| parse(text, Convention { order: Some(order), ..UTC }).is_ok();
-    match (fits(DateOrder::DayFirst), fits(DateOrder::MonthFirst)) {
-        (true, false) => Some(DateOrder::DayFirst),
-        (false, true) => Some(DateOrder::MonthFirst),
+    match (fits(DateOrder::Dmy), fits(DateOrder::Mdy)) {
+        (true, false) => Some(DateOrder::Dmy),
+        (false, true) => Some(DateOrder::Mdy),
         _ => None,
     }
 }
 
-/// Indonesian writes a time of day with dots, as in `15.38.29`.
+/// Indonesian writes a time of day with dots, as in `15.38.29`, and ISO 8601's basic form has no
+/// marks at all, as in `20120411T083829Z`.
 fn with_colons(text: String) -> String {
+    let shape = text.bytes().take(15).map(|it| if it.is_ascii_digit() { b'0' } else { it });
+    if shape.eq(*b"00000000T000000") {
+        return format!(
+            "{}-{}-{}:{}:{}",
+            &text[..4],
+            &text[4..6],
+            &text[6..11],
+            &text[11..13],
+            &text[13..]
+        );
+    }
     let is_clock =
         |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
     match text.split(' ').skip(1).filter(is_clock).last().filter(|_| !text.contains(':')) {
@@ -167,11 +180,11 @@ fn calendar_date(text: &str, order: Option<DateOrder>) -> Option<Result<NaiveDat
     if first.len() == 4 && named(first).is_none() {
         return date(first, second, third).map(Ok);
     }
-    let by_name =
-        named(first).map(|_| DateOrder::MonthFirst).or(named(second).map(|_| DateOrder::DayFirst));
+    let by_name = named(first).map(|_| DateOrder::Mdy).or(named(second).map(|_| DateOrder::Dmy));
     match by_name.or(order) {
-        Some(DateOrder::DayFirst) => return date(third, second, first).map(Ok),
-        Some(DateOrder::MonthFirst) => return date(third, first, second).map(Ok),
+        Some(DateOrder::Dmy) => return date(third, second, first).map(Ok),
+        Some(DateOrder::Mdy) => return date(third, first, second).map(Ok),
+        Some(DateOrder::Ymd) => return date(first, second, third).map(Ok),
         None => {}
     }
     if third.len() != 4 {
@@ -255,6 +268,7 @@ mod tests {
             "11 April 2012, 16:38:00WITA",
             "April 11, 2012 17:38 WIT",
             "2012-04-10T22:38:00,0-10",
+            "20120411T083800.000Z",
             "Wed, 11 Apr 2012 08:38:00 GMT",
             "Rabu, 11 April 2012 15.38.00 WIB",
             "Apr 11 2012 3:38 PM +07:00",
@@ -269,7 +283,7 @@ mod tests {
         assert!(parse("2012-04-11 08:38:00", plain).unwrap_err().contains("no time zone"));
         assert!(parse("11/04/2012 08:38 UTC", plain).unwrap_err().contains("which is the day"));
         assert_eq!(parse("26/12/2004 00:58Z", plain), parse("12/26/2004 00:58Z", plain));
-        let feed = Convention { hours_east: Some(7), order: Some(DateOrder::DayFirst) };
+        let feed = Convention { hours_east: Some(7), order: Some(DateOrder::Dmy) };
         assert_eq!(parse("11-04-12 15:38:00", feed), Ok(at("08:38")));
     }
 

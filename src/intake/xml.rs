@@ -10,6 +10,9 @@ use crate::domain::invalid::Invalid;
 /// BMKG's history of thirty bulletins has about 5,000.
 const MOST_ELEMENTS: usize = 500_000;
 
+const MOST_ATTRIBUTES: usize = 64;
+const NAME_CHARS: usize = 60;
+
 pub fn parse(text: &str) -> Result<Element, Invalid> {
     parse_without(text, &[], MOST_ELEMENTS)
 }
@@ -60,7 +63,10 @@ pub fn parse_without(
                 open.push(opened(&start, line).map_err(|reason| fault(&reason))?);
             }
             (Event::End(_), _) => match (open.pop(), open.last_mut()) {
-                (Some(closed), Some(parent)) => parent.children.push(closed),
+                (Some(mut closed), Some(parent)) => {
+                    closed.children.shrink_to_fit();
+                    parent.children.push(closed);
+                }
                 (closed, _) => root = closed,
             },
             // Most text is the indentation between elements.
@@ -89,13 +95,15 @@ pub fn parse_without(
 fn opened(start: &BytesStart, line: usize) -> Result<Element, String> {
     let mut attributes = Vec::new();
     // The check for repeated attributes takes quadratic time; the first of them is used.
-    for attribute in start.attributes().with_checks(false) {
+    for attribute in start.attributes().with_checks(false).take(MOST_ATTRIBUTES) {
         let attribute = attribute.map_err(|error| format!("not well-formed XML: {error}"))?;
         let value = attribute.normalized_value(XmlVersion::Implicit1_0);
-        let value = value.map_err(|error| format!("not well-formed XML: {error}"))?;
+        // A URL with a bare ampersand stays as it is written.
+        let value = value.unwrap_or_else(|_| attribute.value.clone());
         attributes.push((attribute.key.local_name().into_inner().to_owned(), value.into_owned()));
     }
-    let name = start.local_name().into_inner().to_owned();
+    let name = start.local_name().into_inner().chars().take(NAME_CHARS).collect();
+    attributes.shrink_to_fit();
     Ok(Element { name, line: Some(line), attributes, ..Element::default() })
 }
 
@@ -106,6 +114,7 @@ fn character(reference: &BytesRef) -> Option<char> {
         "gt" => Some('>'),
         "quot" => Some('"'),
         "apos" => Some('\''),
+        "nbsp" => Some(' '),
         _ => reference.resolve_char_ref().ok().flatten(),
     }
 }

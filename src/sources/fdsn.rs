@@ -10,6 +10,8 @@ const PAGE_EVENTS: usize = 500;
 const OVERLAP: TimeDelta = TimeDelta::minutes(5);
 /// Not every service counts every change as an update, so now and then all is asked for again.
 const ROUNDS_PER_SWEEP: u32 = 10;
+/// A refusal may have been a passing one, so what the service offers is then tried again.
+const ROUNDS_PER_FRESH_START: u32 = 60;
 
 /// `updatedafter`, `limit`, `offset` and `orderby` are optional, and a service that lacks one
 /// answers 400.
@@ -31,14 +33,18 @@ pub struct Query {
     rounds: u32,
 }
 
+fn page_events(url: &Url) -> usize {
+    let limit = url.query_pairs().find(|(name, _)| name == "limit");
+    limit.and_then(|(_, it)| it.parse().ok()).unwrap_or(PAGE_EVENTS).max(1)
+}
+
 impl Query {
     /// The URL's own parameters stand.
     pub fn new(mut url: Url, reach: TimeDelta) -> Self {
         if !url.path().ends_with("/query") {
             url.set_path(&format!("{}/query", url.path().trim_end_matches('/')));
         }
-        let limit = url.query_pairs().find(|(name, _)| name == "limit");
-        let page_events = limit.and_then(|(_, it)| it.parse().ok()).unwrap_or(PAGE_EVENTS).max(1);
+        let page_events = page_events(&url);
         Self { url, reach, offers: Offers::Updates, page_events, last_round: None, rounds: 0 }
     }
 
@@ -105,6 +111,9 @@ impl Query {
 
     pub fn round_done(&mut self, began: Timestamp) {
         (self.last_round, self.rounds) = (Some(began), self.rounds.wrapping_add(1));
+        if self.rounds.is_multiple_of(ROUNDS_PER_FRESH_START) {
+            (self.offers, self.page_events) = (Offers::Updates, page_events(&self.url));
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
@@ -46,8 +46,10 @@ impl Resting {
     }
 }
 
+/// Makes the folder, but none above it: a share that is not mounted must not look empty.
 pub fn prepare(folder: &Path) -> io::Result<()> {
-    [TAKEN, REJECTED].iter().try_for_each(|name| fs::create_dir_all(folder.join(name)))
+    let folders = [folder.to_owned(), folder.join(TAKEN), folder.join(REJECTED)];
+    folders.iter().filter(|it| !it.is_dir()).try_for_each(fs::create_dir)
 }
 
 pub fn list(folder: &Path) -> io::Result<Vec<(Stamp, PathBuf)>> {
@@ -64,20 +66,13 @@ pub fn list(folder: &Path) -> io::Result<Vec<(Stamp, PathBuf)>> {
 }
 
 /// Absent for what is not a plain file, or is gone.
-pub fn stamp(path: &Path) -> Option<Stamp> {
+fn stamp(path: &Path) -> Option<Stamp> {
     let file = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
     Some((file.modified().ok(), file.len()))
 }
 
 pub fn name_of(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-/// No more than it takes to see that it is over the limit.
-pub fn read(file: impl Read, limits: Limits) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.take(limits.bytes as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 /// Moves a file that was read as `bytes` to `taken/`, or with its faults to `rejected/`. One that
@@ -103,7 +98,7 @@ pub fn put_away(
         moved => moved?,
     }
     // Only now can nobody replace it under its name.
-    let moved = File::open(shelf.join(&name)).and_then(|file| read(file, limits));
+    let moved = File::open(shelf.join(&name)).and_then(|file| limits.read(file));
     if moved.is_ok_and(|moved| moved != bytes) {
         return fs::rename(shelf.join(&name), folder.join(&name));
     }

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
-use crate::domain::invalid::Invalid;
+use crate::domain::invalid::{self, Invalid};
 use crate::domain::policy::Criteria;
 use crate::domain::solution::Parameters;
 
@@ -79,6 +79,9 @@ impl PollSettings {
             let reason = "needs longitudes from -180 to 180, and south below north";
             return Err(Invalid::new("bounds", reason));
         }
+        self.from_magnitude
+            .map(|it| invalid::in_range("from_magnitude", it, -3.0..=10.0, ""))
+            .transpose()?;
         Ok(Interest { from_magnitude: self.from_magnitude, bounds: self.bounds })
     }
 }

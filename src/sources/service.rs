@@ -174,9 +174,7 @@ fn refusal(answer: &Fetched) -> Failure {
             place.split('?').next().unwrap_or(place)
         ),
         // An FDSN service says why in its first lines, and then repeats the request.
-        None if text(headers, header::CONTENT_TYPE)
-            .is_some_and(|it| it.starts_with("text/plain")) =>
-        {
+        None if !body.trim_ascii_start().starts_with(b"<") => {
             let said = String::from_utf8_lossy(&body[..body.len().min(200)]);
             said.lines().filter(|it| !it.trim().is_empty()).take(2).collect::<Vec<_>>().join(" ")
         }

@@ -7,8 +7,9 @@ use futures_util::future::try_join_all;
 
 use super::filing::{Filing, Orders};
 use super::{Fate, Incoming};
+use crate::actors::earthquake::MOST_CONFLICTS;
 use crate::actors::{CommandError, Done, Services};
-use crate::domain::earthquake::{Context, Earthquake, Verdict};
+use crate::domain::earthquake::{Context, Verdict};
 use crate::domain::policy::Policy;
 use crate::domain::series::Series;
 use crate::events::audit::Auditor;
@@ -17,7 +18,6 @@ use crate::projections::{Views, history};
 
 /// An officer's command waits for one such commit at most.
 pub(super) const ENTRIES_PER_COMMIT: usize = 250;
-const MOST_CONFLICTS: usize = 10;
 
 /// All that taking reports needs of a centre, which does not have to be running.
 #[derive(Clone, Copy)]
@@ -81,27 +81,23 @@ impl Archive<'_> {
             for (index, order) in orders {
                 let context =
                     Context { policy: self.policy, series: &series, agent: &order.agent, now };
-                let outcome =
-                    earthquake.decide(&order.command, context).map(|verdict| match verdict {
-                        Verdict::AlreadyDone(subject) => Some((subject, true)),
-                        Verdict::Record(events) => {
-                            earthquake = Arc::new(Earthquake::after(&earthquake, &events, now));
-                            let (origin, subject) =
-                                (order.origin(earthquake.mode, now), events.first()?.subject());
-                            envelopes.extend(events.into_iter().map(|event| origin.wrap(event)));
-                            Some((subject, false))
-                        }
-                    });
-                let outcome =
-                    outcome.map_err(Into::into).and_then(|it| it.ok_or(CommandError::Crashed));
-                fates.push((
-                    *index,
-                    outcome.map(|(subject, repeated)| Done {
-                        earthquake: earthquake.clone(),
-                        subject,
-                        repeated,
-                    }),
-                ));
+                let (subject, repeated) = match earthquake.decide(&order.command, context) {
+                    Ok(Verdict::AlreadyDone(subject)) => (subject, true),
+                    Ok(Verdict::Record(events)) => {
+                        let Some(first) = events.first() else { continue };
+                        earthquake = Arc::new(earthquake.after(&events, now));
+                        let (subject, origin) =
+                            (first.subject(), order.origin(earthquake.mode, now));
+                        envelopes.extend(events.into_iter().map(|event| origin.wrap(event)));
+                        (subject, false)
+                    }
+                    Err(refusal) => {
+                        fates.push((*index, Err(refusal.into())));
+                        continue;
+                    }
+                };
+                fates
+                    .push((*index, Ok(Done { earthquake: earthquake.clone(), subject, repeated })));
             }
             if !envelopes.is_empty() {
                 first.keep_original(database).await?;

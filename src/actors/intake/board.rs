@@ -38,7 +38,7 @@ pub struct SourceStatus {
     /// Since its last answer.
     pub failures: u32,
     pub error: Option<String>,
-    /// Why entries of its last file were not taken.
+    /// Why events were not taken, the latest first.
     pub rejected: Vec<String>,
 }
 
@@ -103,7 +103,7 @@ impl Board {
     }
 
     pub(super) fn took(&self, way: Way, name: &str, tally: &Tally, now: Timestamp) {
-        if tally.has_news() || tally.repeated > 0 {
+        if way == Way::Http && (tally.has_news() || tally.repeated > 0) {
             self.answered(way, name, now);
         }
         self.change(way, name, |it| {
@@ -111,7 +111,10 @@ impl Board {
             for fault in rejected.iter().filter(|fault| !it.rejected.contains(fault)) {
                 tracing::warn!(source = name, fault, "a report was not taken");
             }
-            it.rejected = rejected.to_vec();
+            // A feed's page has all its faults each time. A file's are gone with the next file.
+            it.rejected.retain(|fault| way != Way::Poller && !rejected.contains(fault));
+            it.rejected.splice(..0, rejected.iter().cloned());
+            it.rejected.truncate(MOST_FAULTS);
             it.last_news_at = if tally.has_news() { Some(now) } else { it.last_news_at };
         });
     }

@@ -38,7 +38,7 @@ impl Centre {
         let is_bulk = incoming.asked.imported && incoming.cause.key.is_none();
         let size = if is_bulk { ENTRIES_PER_COMMIT } else { ENTRIES_PER_TURN };
         let (mut filing, mut fates) = (Filing::new(self.archive(), incoming, size), Vec::new());
-        while filing.entries_left() > 0 {
+        while !filing.is_done() {
             let _turn = self.filing.lock().await;
             let part = filing.next_part().await?.unwrap_or_default();
             if is_bulk {

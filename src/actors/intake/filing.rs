@@ -1,6 +1,6 @@
 //! From a file's entries to orders for their earthquakes, a part of the file at a time.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
 use chrono::TimeDelta;
@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use super::{Archive, Fate, Incoming};
 use crate::actors::{CommandError, Order};
-use crate::domain::association::{Associator, Claim, Sighting, scope};
+use crate::domain::association::{Associator, Claim, Filed, Sighting, scope};
 use crate::domain::earthquake::{Command, News, Refusal, Report};
 use crate::domain::invalid::Invalid;
 use crate::domain::solution::Solution;
@@ -40,8 +40,7 @@ pub struct Filing<'a> {
     archive: Archive<'a>,
     incoming: Incoming,
     associator: Associator<'a>,
-    /// The last is filed first.
-    parts: Vec<Vec<Item>>,
+    parts: VecDeque<Vec<Item>>,
     /// Of the entries that lead to no order.
     pub refused: Vec<Fate>,
 }
@@ -53,13 +52,14 @@ impl<'a> Filing<'a> {
             (incoming.reading.format, std::mem::take(&mut incoming.reading.entries));
         let associator = Associator::new(&archive.policy.sources, format.lists_each_once());
         let mut filing =
-            Self { archive, incoming, associator, parts: Vec::new(), refused: Vec::new() };
+            Self { archive, incoming, associator, parts: VecDeque::new(), refused: Vec::new() };
         let source = Arc::new(Source {
             format,
             way: filing.incoming.way,
             name: filing.incoming.name.clone(),
             original: filing.incoming.original.digest.clone(),
             exercise: filing.incoming.asked.exercise_name.clone(),
+            imported: filing.incoming.asked.imported,
         });
         let mut items = Vec::new();
         for (index, entry) in entries.into_iter().enumerate() {
@@ -68,29 +68,8 @@ impl<'a> Filing<'a> {
                 Err(fault) => filing.refused.push((index, Err(Refusal::from(fault).into()))),
             }
         }
-        let (mut located, mut others): (Vec<_>, Vec<_>) =
-            items.into_iter().partition(|it| it.claim.is_some());
-        let time = |item: &Item| item.claim.as_ref().map(|it| it.sighting.origin_time);
-        located.sort_by_key(time);
-        for item in located {
-            let has_room = |part: &&mut Vec<Item>| {
-                let gap =
-                    part.last().and_then(time).zip(time(&item)).map(|(last, next)| next - last);
-                part.len() < size || (part.len() < 2 * size && gap <= Some(LULL))
-            };
-            match filing.parts.last_mut().filter(has_room) {
-                Some(part) => part.push(item),
-                None => filing.parts.push(vec![item]),
-            }
-        }
         // History goes in as it happened. Of anything else the newest matters most.
-        if filing.incoming.asked.imported {
-            filing.parts.reverse();
-        }
-        let lasts = std::iter::from_fn(|| {
-            Some(others.split_off(others.len().checked_sub(1)?.saturating_sub(size)))
-        });
-        filing.parts.splice(0..0, lasts);
+        filing.parts = parts(items, size, !filing.incoming.asked.imported).into();
         let known = &filing.incoming.known;
         filing.parts.retain(|part| part.iter().any(|item| !known.contains(&item.index)));
         filing
@@ -118,7 +97,7 @@ impl<'a> Filing<'a> {
                 is_past: asked.imported || is_old,
                 imported: asked.imported,
                 opens: (is_wanted && !self.incoming.known.contains(&index))
-                    .then(|| new_id(&solution, mode, asked.imported, source)),
+                    .then(|| new_id(&solution, mode, source)),
             }
         });
         let (imported, addressed, source) =
@@ -127,23 +106,24 @@ impl<'a> Filing<'a> {
         Ok(Item { index, report, earthquake, claim })
     }
 
-    pub fn entries_left(&self) -> usize {
-        self.parts.iter().map(Vec::len).sum()
+    pub fn is_done(&self) -> bool {
+        self.parts.is_empty()
     }
 
     /// Each part's orders must be carried out before the next is asked for, and before any other
     /// file's are: only then do two reports that race make one earthquake.
     pub async fn next_part(&mut self) -> Result<Option<Vec<Orders>>, StoreError> {
-        let Some(mut items) = self.parts.pop() else { return Ok(None) };
-        let claims: Vec<Claim> = items.iter_mut().filter_map(|item| item.claim.take()).collect();
-        let times: Vec<Timestamp> = claims.iter().map(|it| it.sighting.origin_time).collect();
-        let known = self.archive.views.sightings_near(&times).await?;
-        let mut placed = self.associator.place(&claims, known).into_iter();
+        let Some(mut items) = self.parts.pop_front() else { return Ok(None) };
+        let claims = items.iter_mut().filter_map(|item| Some((item.index, item.claim.take()?)));
+        let (indices, claims): (Vec<usize>, Vec<Claim>) = claims.unzip();
+        let known = self.known_near(&claims).await?;
+        let placed: HashMap<_, _> =
+            indices.into_iter().zip(self.associator.place(&claims, known)).collect();
 
         let (mut groups, mut places) = (Vec::<Orders>::new(), HashMap::new());
         for item in items {
-            let earthquake = match placed.next() {
-                Some(placed) => placed,
+            let earthquake = match placed.get(&item.index) {
+                Some(placed) => *placed,
                 None => self.named_by(&item).await?,
             };
             let Some(earthquake) =
@@ -165,6 +145,18 @@ impl<'a> Filing<'a> {
             });
         }
         Ok(Some(groups))
+    }
+
+    /// An earthquake twice is better than none, so a live report does without the read models.
+    async fn known_near(&self, claims: &[Claim]) -> Result<Vec<Filed>, StoreError> {
+        let times: Vec<Timestamp> = claims.iter().map(|it| it.sighting.origin_time).collect();
+        match self.archive.views.sightings_near(&times).await {
+            Err(error) if claims.iter().any(|claim| !claim.is_past) => {
+                tracing::error!(%error, "a report is taken without being associated");
+                Ok(Vec::new())
+            }
+            known => known,
+        }
     }
 
     /// The earthquake that the sender or the entry's ids name, or the one it has been merged into.
@@ -206,6 +198,33 @@ impl<'a> Filing<'a> {
     }
 }
 
+/// By origin time. Those that give none come last, when the earthquakes that they name are open.
+fn parts(items: Vec<Item>, size: usize, is_newest_first: bool) -> Vec<Vec<Item>> {
+    let (mut located, others): (Vec<_>, Vec<_>) =
+        items.into_iter().partition(|it| it.claim.is_some());
+    let time = |item: &Item| item.claim.as_ref().map(|it| it.sighting.origin_time);
+    located.sort_by_key(time);
+    let mut parts: Vec<Vec<Item>> = Vec::new();
+    for item in located {
+        let has_room = |part: &&mut Vec<Item>| {
+            let gap = part.last().and_then(time).zip(time(&item)).map(|(last, next)| next - last);
+            part.len() < size || (part.len() < 2 * size && gap <= Some(LULL))
+        };
+        match parts.last_mut().filter(has_room) {
+            Some(part) => part.push(item),
+            None => parts.push(vec![item]),
+        }
+    }
+    if is_newest_first {
+        parts.reverse();
+    }
+    let mut others = others.into_iter().peekable();
+    while others.peek().is_some() {
+        parts.push(others.by_ref().take(size).collect());
+    }
+    parts
+}
+
 fn agreed<T: PartialEq>(
     field: &str,
     in_body: Option<T>,
@@ -220,17 +239,17 @@ fn agreed<T: PartialEq>(
 }
 
 /// The same report always opens the same earthquake, even in two processes at once.
-fn new_id(solution: &Solution, mode: Mode, imported: bool, source: &Source) -> Uuid {
+fn new_id(solution: &Solution, mode: Mode, source: &Source) -> Uuid {
     let (scope, it) = (scope(mode, source.exercise.as_deref()), &solution.parameters);
     let millis = it.origin_time.timestamp_millis();
     let origin = || format!("\n{millis} {} {}", it.latitude, it.longitude);
     let named = |name: String| Uuid::new_v5(&EARTHQUAKES, name.as_bytes());
     // A sender who waits for the answer is told of an id that is used twice, since it leads to the
     // earlier earthquake. Where nobody would be told, or ids are mere row numbers, it opens another.
-    if source.way == Way::Http && matches!(source.format, Format::Plain | Format::Quakeml) {
+    if source.is_a_message() {
         return named(format!("{scope}\n{}", solution.source_id.clone().unwrap_or_else(origin)));
     }
-    let id = solution.source_id.as_deref().unwrap_or("");
+    let (id, imported) = (solution.source_id.as_deref().unwrap_or(""), source.imported);
     let mut bytes = named(format!("{scope}\n{id}{}\n{imported}", origin())).into_bytes();
     // With the time first, a catalogue's earthquakes lie side by side in every index.
     bytes[..6].copy_from_slice(&millis.to_be_bytes()[2..]);

@@ -41,6 +41,12 @@ impl Poller {
         settings.name = invalid::line("name", &settings.name, NAME_CHARS)?;
         settings.agency = invalid::optional_line("agency", settings.agency.as_deref(), NAME_CHARS)?;
         let service = Service::new(&settings, policy.timing.too_old_after_minutes.span())?;
+        if settings
+            .silent_after_seconds
+            .is_some_and(|it| u64::from(it.get()) <= service.every.as_secs())
+        {
+            return Err(Invalid::new("silent_after_seconds", "must be longer than every_seconds"));
+        }
         let (interest, known, hasher) = (settings.interest()?, HashMap::new(), RandomState::new());
         Ok(Self { service, reader: Reader { settings, interest, known, hasher, pages: 0 } })
     }
@@ -88,6 +94,7 @@ impl Reader {
         (incoming.name, incoming.interest) = (Some(name.clone()), self.interest);
         incoming.known =
             (0..hashes.len()).filter(|it| self.known.contains_key(&hashes[*it])).collect();
+        let known = incoming.known.clone();
         let is_readable: Vec<bool> = incoming.reading.entries.iter().map(Result::is_ok).collect();
 
         let fates = centre.take_in(incoming).await.map_err(Failure::permanent)?;
@@ -96,16 +103,14 @@ impl Reader {
         if let ([first, ..], false) = (&tally.rejected[..], is_readable.contains(&true)) {
             return Err(Failure::permanent(format!("none of its events can be read: {first}")));
         }
+        // What the filter passed over is not among these: another source may yet open its earthquake.
+        let (taken, refused): (Vec<_>, Vec<_>) = fates.iter().partition(|(_, fate)| fate.is_ok());
+        let taken = known.into_iter().chain(taken.into_iter().map(|(index, _)| *index));
         self.pages += 1;
-        self.known.extend(hashes.iter().map(|hash| (*hash, self.pages)));
+        self.known.extend(taken.map(|index| (hashes[index], self.pages)));
         self.known.retain(|_, page| self.pages - *page < REMEMBERED_PAGES);
         // An origin time that is a little ahead of the centre's clock is soon right.
-        let mut is_settled = true;
-        for (index, _) in fates.iter().filter(|(index, fate)| fate.is_err() && is_readable[*index])
-        {
-            self.known.remove(&hashes[*index]);
-            is_settled = false;
-        }
+        let is_settled = !refused.iter().any(|(index, _)| is_readable[*index]);
         Ok(Page { events: hashes.len(), is_settled })
     }
 }

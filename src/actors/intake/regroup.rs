@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use uuid::Uuid;
 
+use crate::actors::earthquake::MOST_CONFLICTS;
 use crate::actors::{Centre, CommandError, Done};
 use crate::domain::access::Agent;
 use crate::domain::earthquake::{Context, Regrouping, Subject};
 use crate::domain::series::Series;
 use crate::events::{Append, Cause, Origin, Priority, StoreError, Stream};
 use crate::projections::history;
-
-const MOST_CONFLICTS: usize = 20;
 
 impl Centre {
     /// Gives the earthquake that takes.

@@ -21,8 +21,8 @@ const AFTER_A_FAILURE: Duration = Duration::from_secs(1);
 const SILENT_AFTER_SECONDS: u32 = 30;
 /// Plain text does not show where it ends, so it must rest this long before it is read.
 const TEXT_RESTS: Duration = Duration::from_secs(2);
-/// What cannot be read may be half written.
-const FAULT_RESTS: Duration = Duration::from_secs(5);
+/// What cannot be read, or ends in the middle of a line, may be half written.
+const FAULT_RESTS: Duration = Duration::from_secs(10);
 /// A file with more entries is taken beside the others, so that it holds none of them up.
 const LARGE: usize = 100;
 const LARGE_RESTS: Duration = Duration::from_secs(600);
@@ -92,7 +92,7 @@ impl Watcher {
     ) -> Result<(), String> {
         let file = path.to_owned();
         let (bytes, read) = blocking(move || {
-            let bytes = Bytes::from(folder::read(File::open(file)?, LIVE)?);
+            let bytes = Bytes::from(LIVE.read(File::open(file)?)?);
             Ok((
                 bytes.clone(),
                 Incoming::read(bytes, LIVE, Way::Folder, Agent::system("watched folder")),
@@ -100,7 +100,11 @@ impl Watcher {
         })
         .await?;
         let must_rest = match read.as_ref().map(|it| it.reading.format) {
-            Ok(Format::Csv | Format::FdsnText | Format::TextBulletin) => TEXT_RESTS,
+            Ok(Format::Csv | Format::FdsnText | Format::TextBulletin) => {
+                let ends_a_line =
+                    bytes.iter().rfind(|it| **it != 0).is_some_and(u8::is_ascii_control);
+                if ends_a_line { TEXT_RESTS } else { FAULT_RESTS }
+            }
             Ok(_) => Duration::ZERO,
             Err(_) => FAULT_RESTS,
         };

@@ -26,6 +26,7 @@ async fn a_panic_in_one_earthquakes_actor_harms_neither_its_log_nor_the_others()
         Export::begin(&rig.centre.auditor).await.unwrap().next_page().await.unwrap().unwrap();
     assert!(verify(export.as_bytes(), &Trust::default()).is_ok());
     assert!(rig.centre.is_running());
+    rig.stop().await;
 }
 
 #[actix_web::test]
@@ -37,6 +38,7 @@ async fn commands_queued_behind_a_panic_are_not_lost() {
     let mut numbers: Vec<u32> = done.map(|it| it.subject.number()).collect();
     numbers.sort();
     assert_eq!(numbers, (1..=10).collect::<Vec<_>>());
+    rig.stop().await;
 }
 
 #[actix_web::test]
@@ -52,6 +54,7 @@ async fn releases_that_race_get_serial_numbers_in_a_row_and_know_of_each_other()
         );
     }
     assert_eq!(rig.centre.views.warnings_in_force(Mode::Live).await.unwrap().len(), 12);
+    rig.stop().await;
 }
 
 #[actix_web::test]
@@ -71,4 +74,5 @@ async fn a_release_whose_answer_was_lost_goes_out_once() {
     rig.delivery(&again.earthquake.bulletins[0], "Aceh", has(DeliveryStatus::Sent)).await;
     rig.centre.drain().await.unwrap();
     assert_eq!(rig.attempts_at("aceh").len(), 1);
+    rig.stop().await;
 }

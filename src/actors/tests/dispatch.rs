@@ -21,6 +21,7 @@ async fn each_recipient_has_its_own_queue_and_nothing_stuck_blocks_an_all_clear(
             "{subjects:?}"
         );
     }
+    rig.stop().await;
 }
 
 #[actix_web::test]
@@ -38,6 +39,7 @@ async fn delivery_is_at_least_once_with_an_id_that_stays_the_same() {
     let tried = rig.attempts_at("down");
     assert!(tried.iter().all(|it| (it.id, &it.text) == (tried[0].id, &tried[0].text)));
     assert_eq!(rig.attempts_at("unknown").len(), 1);
+    rig.stop().await;
 }
 
 #[actix_web::test]
@@ -50,6 +52,7 @@ async fn a_message_that_is_hours_late_is_given_up() {
         delivery.status == DeliveryStatus::Expired
     };
     assert_eq!(rig.delivery(&warning, "Down", is_expired).await.attempts, 1);
+    rig.stop().await;
 }
 
 impl Rig {
@@ -104,6 +107,7 @@ async fn silence_goes_to_the_next_channel_then_the_next_contact_then_the_call_li
     let (sent, calls) = rig.by(after(200)).await;
     assert_eq!((&sent[4..], calls), (&["head PD-4".to_owned()][..], 0));
     assert_eq!(rig.by(after(301)).await, (sent, 1));
+    rig.stop().await;
 }
 
 #[actix_web::test]
@@ -124,4 +128,5 @@ async fn a_confirmation_stops_the_escalation_and_a_refusal_hastens_it() {
     };
     rig.centre.acknowledge(by, officer(1)).await.unwrap();
     assert_eq!(rig.by(at("09:00")).await, (sent, 0));
+    rig.stop().await;
 }

@@ -149,6 +149,13 @@ impl Rig {
         Self { centre, store, receivers, _files: files }
     }
 
+    /// A task that still holds connections when the runtime ends would abort all the tests.
+    async fn stop(self) {
+        self.centre.is_stopping.store(true, std::sync::atomic::Ordering::SeqCst);
+        self.centre.views.close().await;
+        self.centre.auditor.database.close().await;
+    }
+
     fn plant(&self, stream: &str, fault: Fault, times: usize) {
         self.store.faults.lock().unwrap().extend(vec![(stream.to_owned(), fault); times]);
     }

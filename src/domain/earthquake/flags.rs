@@ -84,7 +84,11 @@ impl Earthquake {
     pub fn disagreements(&self, warns: bool) -> Vec<Flag> {
         let Some(current) = self.current() else { return Vec::new() };
         let mut others = self.standing_solutions();
-        others.retain(|it| !it.solution.has_same_source(&current.solution));
+        // An agency that drops a duplicate of its own does not disagree with itself.
+        let is_duplicate = |it: &SolutionRecord| {
+            it.solution.nature == Nature::Deleted && it.has_same_agency(current)
+        };
+        others.retain(|it| !it.has_same_source(current) && !is_duplicate(it));
         let is_real = |it: &SolutionRecord| it.solution.nature == Nature::Earthquake;
         let mut bulletins: Vec<_> =
             self.evidence.iter().filter(|it| it.moved_to.is_none()).collect();

@@ -7,11 +7,12 @@ mod event;
 mod flags;
 mod forecasting;
 mod objections;
+mod precedence;
 mod propose;
 mod refusal;
 mod regroup;
 mod release;
-mod solutions;
+mod reporting;
 mod state;
 
 #[cfg(test)]

@@ -2,7 +2,6 @@
 
 use uuid::Uuid;
 
-use super::solutions::replaces;
 use super::state::count;
 use super::{Context, Earthquake, EarthquakeEvent, EvidenceRecord, Phase, Refusal, SolutionRecord};
 use crate::domain::invalid::Invalid;
@@ -69,11 +68,12 @@ impl Earthquake {
         if self.may_send(policy, now).is_ok() {
             taker.may_send(policy, now)?;
         }
-        // The officer has said which one stays, so its solution does unless the other is better.
+        // The officer has said which one stays, so its solution does unless the other is better, or
+        // is the only one of the two that calls for a warning.
         let is_better = |own: &&SolutionRecord| {
             (self.imported == taker.imported || taker.imported)
-                && replaces(own, theirs, policy)
-                && !replaces(theirs, own, policy)
+                && (own.replaces(theirs, policy) && !theirs.replaces(own, policy)
+                    || own.is_graver_than(theirs))
         };
         let better = self.current().filter(is_better);
         let mut taking = Change::of(taker, context);

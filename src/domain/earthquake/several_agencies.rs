@@ -22,8 +22,14 @@ fn of(agency: &str, magnitude: f64, made: &str) -> Solution {
 }
 
 fn polled(format: Format, news: News) -> Command {
-    let source =
-        Source { format, way: Way::Poller, name: None, original: String::new(), exercise: None };
+    let source = Source {
+        format,
+        way: Way::Poller,
+        name: None,
+        original: String::new(),
+        exercise: None,
+        imported: false,
+    };
     let (mode, source) = (Mode::Live, Some(Arc::new(source)));
     Command::Report(Box::new(Report { mode, imported: false, addressed: false, news, source }))
 }
@@ -195,4 +201,47 @@ fn a_split_leaves_each_earthquake_its_best_solution_and_its_own_proposal() {
     let proposed = both.map(|it| it.newest_open_proposal().unwrap().proposal.kind);
     assert_eq!(proposed, [Kind::Warning1, Kind::Information]);
     assert!([&[1, 2, 3][..], &[], &[4]].iter().all(|numbers| split(numbers).is_err()));
+}
+
+#[test]
+fn an_alarm_after_information_has_gone_out_makes_a_proposal() {
+    let informed = heard([of("BMKG", 6.4, "08:41")]).released();
+    let usgs = polled(Format::Geojson, News::Solution(of("us", 7.9, "08:40")));
+    for alarm in [usgs, ptwc(Stance::Threat, "08:50")] {
+        assert_eq!(informed.clone().given(alarm).proposal().kind, Kind::Warning1);
+    }
+    assert_eq!(in_use(&informed.given(ptwc(Stance::Information, "08:50")).earthquake), 6.4);
+}
+
+#[test]
+fn an_undated_feed_is_believed_only_where_it_cannot_be_a_stale_copy() {
+    let after = |dated: &[(f64, &str)], magnitude| {
+        let feed = Solution { source_id: None, ..of("BMKG", magnitude, "") };
+        let day = heard(dated.iter().map(|(magnitude, made)| of("BMKG", *magnitude, made)));
+        in_use(&day.given(polled(Format::Bmkg, News::Solution(feed))).earthquake)
+    };
+    assert_eq!(after(&[(4.8, "08:41")], 7.8), 7.8);
+    assert_eq!(after(&[(7.48, "08:41"), (6.8, "08:45")], 7.5), 6.8);
+
+    let text = polled(Format::FdsnText, News::Solution(of("GFZ", 6.6, "")));
+    assert_eq!(in_use(&heard([of("GFZ", 7.8, "08:45")]).given(text).earthquake), 7.8);
+    let own = major_quake().given(polled(Format::Bmkg, News::Solution(of("BMKG", 6.4, ""))));
+    let nameless = polled(Format::Csv, News::Solution(solution(6.1, 10.0)));
+    assert_eq!(in_use(&own.given(nameless).earthquake), 8.9);
+}
+
+#[test]
+fn rank_does_not_let_an_older_solution_take_a_warning_away() {
+    assert_eq!(in_use(&heard([of("us", 7.8, "08:50"), of("BMKG", 6.5, "08:40")]).earthquake), 7.8);
+    assert_eq!(in_use(&heard([of("us", 7.8, "08:50"), of("BMKG", 6.5, "08:52")]).earthquake), 6.5);
+}
+
+#[test]
+fn an_officers_choice_holds_until_the_figures_change() {
+    let chosen = heard([of("BMKG", 6.8, "08:41"), of("us", 7.8, "08:50")])
+        .given(Command::Choose { solution: 2 });
+    let after = |magnitude| {
+        in_use(&chosen.clone().given(report(of("BMKG", magnitude, "08:52"))).earthquake)
+    };
+    assert_eq!([after(6.8), after(6.9)], [7.8, 6.9]);
 }

@@ -23,10 +23,26 @@ fn ring(line: &str) -> Option<Ring> {
     Some(Ring { bounds: Bounds::around(points.iter().copied())?, points })
 }
 
-impl Ring {
-    fn edges(&self) -> impl Iterator<Item = (Position, Position)> {
-        self.points.iter().copied().zip(self.points.iter().copied().cycle().skip(1))
+/// The edges of all rings, by each whole degree of longitude that they touch.
+static STRIPS: LazyLock<Vec<Vec<(Position, Position)>>> = LazyLock::new(|| {
+    let mut strips = vec![Vec::new(); 360];
+    for ring in RINGS.iter() {
+        for (from, to) in ring.points.iter().zip(ring.points.iter().cycle().skip(1)) {
+            let (west, east) = (from.longitude.min(to.longitude), from.longitude.max(to.longitude));
+            strips_between(west, east).for_each(|strip| strips[strip].push((*from, *to)));
+        }
     }
+    strips
+});
+
+fn strips_between(west: f64, east: f64) -> impl Iterator<Item = usize> {
+    (west.floor() as i32..=east.floor() as i32)
+        .take(360)
+        .map(|degree| degree.rem_euclid(360) as usize)
+}
+
+fn edges_between(west: f64, east: f64) -> impl Iterator<Item = (Position, Position)> {
+    strips_between(west, east).flat_map(|strip| STRIPS[strip].iter().copied())
 }
 
 /// By the count of shores that a line due north crosses.
@@ -37,27 +53,25 @@ pub fn is_land(Position { latitude, longitude }: Position) -> bool {
         (from.longitude > x) != (to.longitude > x)
             && from.latitude + share * (to.latitude - from.latitude) > latitude
     };
-    let rings = RINGS.iter().filter(|ring| ring.bounds.contains(Position::new(latitude, x)));
-    rings.flat_map(Ring::edges).filter(crosses).count() % 2 == 1
+    edges_between(x, x).filter(crosses).count() % 2 == 1
 }
 
 pub fn has_shore_within(position: Position, km: f64) -> bool {
     let degrees = km / KM_PER_DEGREE / position.latitude.to_radians().cos().max(0.01);
-    let edges = RINGS
-        .iter()
-        .filter(|ring| ring.bounds.widened(degrees).contains(position))
-        .flat_map(Ring::edges);
+    let edges = edges_between(position.longitude - degrees, position.longitude + degrees);
+    let is_abreast = |from: &Position, to: &Position| {
+        let (south, north) = (from.latitude.min(to.latitude), from.latitude.max(to.latitude));
+        (south - degrees..=north + degrees).contains(&position.latitude)
+    };
     // Rings are cut along the date line and closed along the pole, and neither is a shore.
     let is_cut = |point: &Position| point.longitude.abs() >= 180.0;
-    edges
-        .filter(|(from, to)| {
-            !(is_cut(from) && is_cut(to)) && (from.latitude - position.latitude).abs() < 20.0
-        })
-        .any(|(from, to)| {
+    edges.filter(|(from, to)| !(is_cut(from) && is_cut(to)) && is_abreast(from, to)).any(
+        |(from, to)| {
             let (start, along) = (position.offset_km(from), from.offset_km(to));
             let share = (-(start.0 * along.0 + start.1 * along.1)
                 / along.0.hypot(along.1).powi(2).max(1e-9))
             .clamp(0.0, 1.0);
             position.km_to(from.towards(to, share)) <= km
-        })
+        },
+    )
 }

@@ -18,16 +18,32 @@ pub static TOWNS: LazyLock<Vec<(&str, Position)>> = LazyLock::new(|| {
 
 /// Such as `434 km SOUTHWEST of Meulaboh`, nearest first.
 pub fn remarks(epicentre: Position) -> Vec<String> {
-    let mut towns: Vec<_> =
-        TOWNS.iter().map(|(name, position)| (position.km_to(epicentre), name, position)).collect();
-    towns.sort_by(|one, other| one.0.total_cmp(&other.0));
-    let remark = |(km, name, position): &(f64, &&str, &Position)| {
+    static AXES: LazyLock<Vec<[f64; 3]>> =
+        LazyLock::new(|| TOWNS.iter().map(|(_, position)| axis(*position)).collect());
+    let [x, y, z] = axis(epicentre);
+    // The cosine of the angle between them, the greatest first.
+    let mut nearest: Vec<(f64, usize)> = Vec::with_capacity(REMARKS + 1);
+    for (index, town) in AXES.iter().enumerate() {
+        let cosine = x * town[0] + y * town[1] + z * town[2];
+        if nearest.get(REMARKS - 1).is_none_or(|(least, _)| cosine > *least) {
+            nearest.insert(nearest.partition_point(|it| it.0 >= cosine), (cosine, index));
+            nearest.truncate(REMARKS);
+        }
+    }
+    let remark = |(name, position): (&str, Position)| {
         format!(
-            "{km:.0} km {} of {name}",
+            "{:.0} km {} of {name}",
+            position.km_to(epicentre),
             DIRECTIONS[(position.bearing_to(epicentre) / 45.0).round() as usize % 8]
         )
     };
-    towns.iter().take(REMARKS).map(remark).collect()
+    nearest.iter().map(|(_, index)| remark(TOWNS[*index])).collect()
+}
+
+/// The unit vector from the Earth's centre.
+fn axis(position: Position) -> [f64; 3] {
+    let (north, east) = (position.latitude.to_radians(), position.longitude.to_radians());
+    [north.cos() * east.cos(), north.cos() * east.sin(), north.sin()]
 }
 
 /// The name of its Flinn-Engdahl region.

@@ -122,6 +122,8 @@ async fn get_earthquake(
     caller.must(FOLLOW)?;
     let MomentQuery { at } = query(&request)?;
     let earthquake = load(&centre, *id, at.map(|time| time.0)).await?;
+    let warns = earthquake.phase == Phase::Warning
+        || earthquake.newest_open_proposal().is_some_and(|it| it.proposal.kind.warns());
     let numbered = |(number, observation)| ObservationRecord { number, observation };
     Ok(HttpResponse::Ok().json(EarthquakeDetail {
         id: earthquake.id,
@@ -132,7 +134,7 @@ async fn get_earthquake(
         first_bulletin_due: earthquake.first_bulletin_due(&centre.profile.policy),
         solution: earthquake.current().cloned(),
         proposal: earthquake.newest_open_proposal().cloned(),
-        disagreements: earthquake.disagreements(earthquake.phase == Phase::Warning),
+        disagreements: earthquake.disagreements(warns),
         merged_into: earthquake.merged_into,
         taken_from: earthquake.taken_from,
         solutions: earthquake.solutions,

@@ -12,7 +12,7 @@ use crate::intake::table::number;
 use crate::intake::time::{self, Convention, DateOrder, Time, UTC};
 use crate::intake::tree::{Element, quoted};
 
-pub const FEED: Convention = Convention { hours_east: Some(7), order: Some(DateOrder::DayFirst) };
+pub const FEED: Convention = Convention { hours_east: Some(7), order: Some(DateOrder::Dmy) };
 const POINT: [&str; 2] = ["point/coordinates", "Coordinates"];
 /// The two spellings of a position are rounded alike, so they differ by less than this.
 const SAME_DEGREES: f64 = 0.02;
@@ -28,7 +28,10 @@ pub fn is_one(root: &Element) -> bool {
 }
 
 pub fn read(root: &Element, limits: Limits) -> Result<Vec<Entry>, Invalid> {
-    let is_all_test = starts_as_a_test(root, "status");
+    let is_unreal =
+        |status: &str| ["System", "Draft"].iter().any(|it| it.eq_ignore_ascii_case(status));
+    let is_all_test =
+        starts_as_a_test(root, "status") || root.text("status").is_some_and(is_unreal);
     let entries = list(root).all("gempa").chain(root.all("info"));
     // A feed with no earthquake has one blank entry.
     limits.read_each(entries.filter(|it| !it.children.is_empty()), |entry| {
@@ -48,8 +51,12 @@ pub fn solution(entry: &Element) -> Result<Solution, Invalid> {
     let mut caveats = Vec::new();
     let origin_time = origin_time(entry, &mut caveats)?;
     let (latitude, longitude) = position(entry, &mut caveats)?;
+    let depth_km = entry.value(&["Kedalaman", "depth", "dalam"], |it| values::depth_km(it, 1.0));
+    caveats.extend(
+        depth_km.as_ref().err().map(|fault| format!("the depth is left out: {}", fault.reason)),
+    );
     let form = ReportForm {
-        depth_km: entry.value(&["Kedalaman", "depth", "dalam"], |it| values::depth_km(it, 1.0))?,
+        depth_km: depth_km.unwrap_or(None),
         magnitude: entry.value(&["Magnitude", "mag"], values::magnitude)?,
         region: values::name(entry.first(&["Wilayah", "Wilayah1", "area"])),
         nature: values::nature(entry.text("status").unwrap_or("")),

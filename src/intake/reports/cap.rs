@@ -13,6 +13,7 @@ use crate::intake::time::{self, Time, UTC};
 use crate::intake::tree::Element;
 
 const MOST_INCIDENTS: usize = 32;
+const GRADES: [&str; 4] = ["warning", "watch", "advisory", "threat"];
 
 pub fn read(alert: &Element) -> Entry {
     let status = alert.required("status", alert.text("status"))?;
@@ -56,10 +57,10 @@ fn stance(alert: &Element) -> Stance {
     let ends = |info: &Element| {
         says(info, "event", &["cancel", "final"])
             || says(info, "responseType", &["allclear"])
-            || says(info, "urgency", &["past"])
+            || (says(info, "urgency", &["past"]) && !says(info, "event", &GRADES))
     };
     let threatens = |info: &Element| {
-        let is_graded = says(info, "event", &["warning", "watch", "advisory", "threat"])
+        let is_graded = says(info, "event", &GRADES)
             || (says(info, "event", &["tsunami"])
                 && says(info, "severity", &["extreme", "severe", "moderate"]));
         is_graded && !ends(info) && !says(info, "event", &["information", "no threat"])
@@ -86,15 +87,23 @@ fn parameters(info: &Element) -> Result<Option<Parameters>, Invalid> {
         info.all("parameter").filter(is_named).find_map(|it| it.text("value"))
     };
     let at_fault = |name: &'static str| move |reason| info.place(Invalid::new(name, reason));
-    let point = value(&["EventLatLon"]).or(info.text("area/circle"));
+    // A circle is the epicentre only if it has no radius. Any other is an area that is warned.
+    let circle =
+        info.text("area/circle").filter(|it| it.rsplit(' ').next().and_then(number) == Some(0.0));
+    let point = value(&["EventLatLon"]).or(circle);
     let (Some(time), Some((latitude, longitude))) =
         (value(&["EventOriginTime", "EventTime"]), point.and_then(|it| it.split_once(',')))
     else {
         return Ok(None);
     };
     let coordinate = |text: &str, axis| {
-        // A radius follows the longitude.
-        let read = values::degrees(text.split_whitespace().next().unwrap_or(""), axis);
+        // A radius may follow the longitude.
+        let text = text
+            .trim()
+            .rsplit_once(' ')
+            .filter(|it| number(it.1).is_some())
+            .map_or(text, |it| it.0);
+        let read = values::degrees(text, axis);
         read.and_then(|it| it.ok_or("is blank".into())).map_err(at_fault("EventLatLon"))
     };
     let time = time::parse(time, UTC).map_err(at_fault("EventOriginTime"))?;
@@ -103,7 +112,7 @@ fn parameters(info: &Element) -> Result<Option<Parameters>, Invalid> {
         value(&["EventDepth", "EventDepthKm", "Depth"]).and_then(|it| it.split(['(', '/']).next());
     let magnitude = value(&["EventPreliminaryMagnitude", "EventMagnitude", "Magnitude"]);
     let form = ReportForm {
-        depth_km: values::depth_km(depth.unwrap_or(""), 1.0).map_err(at_fault("EventDepth"))?,
+        depth_km: values::depth_km(depth.unwrap_or(""), 1.0).unwrap_or(None),
         magnitude: values::magnitude(magnitude.unwrap_or(""))
             .map_err(at_fault("EventMagnitude"))?,
         magnitude_type: values::name(value(&["EventPreliminaryMagnitudeType"])),

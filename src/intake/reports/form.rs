@@ -9,6 +9,7 @@ use crate::domain::invalid::{self, Invalid, NAME_CHARS, NOTE_CHARS, optional_lin
 use crate::domain::solution::{Mechanism, Nature, Parameters, Setting, Solution};
 use crate::intake::time::Time;
 
+pub const MAGNITUDES: std::ops::RangeInclusive<f64> = -3.0..=10.0;
 const MOST_REMARKS: usize = 20;
 
 /// One solution as plain JSON.
@@ -70,7 +71,7 @@ impl ReportForm {
         let name = |field, text: Option<String>| optional_line(field, text.as_deref(), NAME_CHARS);
         // From the highest mountain to well below the deepest earthquake.
         let depth = |km| invalid::in_range("depth_km", km, -10.0..=800.0, "is it in metres?");
-        let magnitude = |m| invalid::in_range("magnitude", m, -3.0..=10.0, "");
+        let magnitude = |m| invalid::in_range("magnitude", m, MAGNITUDES, "");
         let remark = |text: String| invalid::line("", &text, NAME_CHARS);
         let parameters = Parameters {
             origin_time: self.origin_time.0,

@@ -12,8 +12,10 @@ use crate::intake::tree::Element;
 
 const TIME: [&str; 3] = ["time", "origin_time", "origintime"];
 const MOST_IDS: usize = 32;
-/// The years 1000 to 9000.
-const MILLIS: std::ops::Range<f64> = -3e13..2.2e14;
+/// The years 1019 to 2255.
+const MILLIS: std::ops::Range<f64> = -3e13..9e12;
+/// As seconds these are the years 2001 to 2096, and as milliseconds a few weeks of 1970.
+const SECONDS: std::ops::Range<f64> = 1e9..4e9;
 
 /// EMSC's live service wraps each feature in `data`.
 fn unwrapped(root: &Element) -> &Element {
@@ -45,11 +47,13 @@ fn entry(wrapped: &Element) -> Entry {
             true => Nature::Deleted,
             false => values::nature(properties.first(&["evtype", "type"]).unwrap_or("")),
         };
-    let is_test = properties.text("mode").is_some_and(values::is_test_word)
+    let is_test = ["mode", "status", "type"]
+        .iter()
+        .any(|it| properties.text(it).is_some_and(values::is_test_word))
         || properties.text("title").is_some_and(|it| it.contains("Scenario Earthquake"));
     let mut ids = ids(feature, properties);
     let created_at =
-        properties.value(&["updated", "lastupdate", "modificationtime"], time).ok().flatten();
+        time(properties, &["updated", "lastupdate", "modificationtime"]).ok().flatten();
     let form = match located(feature, properties) {
         Ok(form) if nature != Nature::Deleted || (form.latitude, form.longitude) != (0.0, 0.0) => {
             form
@@ -83,11 +87,17 @@ fn entry(wrapped: &Element) -> Entry {
     Ok(Reported::of(News::Solution(Solution { aliases: ids, ..form.check()? }), is_test))
 }
 
-fn time(text: &str) -> Result<Option<Timestamp>, String> {
-    match number(text).filter(|millis| MILLIS.contains(millis)) {
-        Some(millis) => Ok(Timestamp::from_timestamp_millis(millis as i64)),
+/// USGS, which names the network, counts in milliseconds.
+fn time(properties: &Element, names: &[&str]) -> Result<Option<Timestamp>, Invalid> {
+    properties.value(names, |text| match number(text).filter(|count| MILLIS.contains(count)) {
+        Some(count) => {
+            let is_seconds = SECONDS.contains(&count) && properties.find("net").is_none();
+            Ok(Timestamp::from_timestamp_millis(
+                (count * if is_seconds { 1e3 } else { 1.0 }) as i64,
+            ))
+        }
         None => values::moment(text, UTC),
-    }
+    })
 }
 
 /// The properties go first: EMSC's third coordinate is a height, and InaTEWS's is always 1.
@@ -109,7 +119,7 @@ fn located(feature: &Element, properties: &Element) -> Result<ReportForm, Invali
         let read = figure(names, index, &|text| values::degrees(text, axis))?;
         read.ok_or_else(|| Invalid::new("geometry/coordinates", "is required"))
     };
-    let origin_time = properties.required("time", properties.value(&TIME, time)?)?;
+    let origin_time = properties.required("time", time(properties, &TIME)?)?;
     let (latitude, longitude) =
         (coordinate(&["lat", "latitude"], 1, NORTH)?, coordinate(&["lon", "longitude"], 0, EAST)?);
     Ok(ReportForm {

@@ -12,6 +12,8 @@ mod properties;
 mod quakeml;
 mod values;
 
+use std::io::{self, Read};
+
 pub(super) use bmkg::{FEED, date_and_time, solution as bmkg_solution};
 pub use form::ReportForm;
 use uuid::Uuid;
@@ -96,6 +98,13 @@ impl Limits {
         Ok(())
     }
 
+    /// No more than it takes to see that the file is over the limit.
+    pub fn read(self, file: impl Read) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        file.take(self.bytes as u64 + 1).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
     /// Counts the events before any is read.
     fn admit<T>(self, events: impl Iterator<Item = T>) -> Result<Vec<T>, Invalid> {
         let events: Vec<T> = events.take(self.events + 1).collect();
@@ -131,6 +140,9 @@ pub fn read(bytes: &[u8], limits: Limits) -> Result<Reading, Invalid> {
         // A table's title may stand in brackets.
         [b'[', rest @ ..] if matches!(rest.trim_ascii_start(), [b'{' | b'[' | b']', ..]) => {
             read_json(&text, limits)?
+        }
+        _ if bulletin::is_surely_one(&text) => {
+            (Format::TextBulletin, bulletin::read(&text, limits)?)
         }
         _ => match catalogue::read(&text, limits)? {
             Some(read) => read,
@@ -170,8 +182,7 @@ fn read_xml(text: &str, limits: Limits) -> Result<(Format, Vec<Entry>), Invalid>
     } else if root.is("alert") {
         (Format::Cap, vec![cap::read(&root).map_err(|fault| root.place(fault))])
     } else {
-        let name: String = root.name.chars().take(60).collect();
-        return Err(root.place(unknown(&format!("<{name}> starts no earthquake report"))));
+        return Err(root.place(unknown(&format!("<{}> starts no earthquake report", root.name))));
     })
 }
 

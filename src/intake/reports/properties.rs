@@ -59,7 +59,7 @@ fn written(format: Format, (time, y, x, km, m): Figures) -> String {
             time.format("%FT%T")
         ),
         Format::Geojson => {
-            let properties = json!({ "time": time.timestamp_millis(), "mag": m, "place": "Malé" });
+            let properties = json!({ "time": time.timestamp_millis(), "net": "us", "mag": m, "place": "Malé" });
             format!("{:#}", json!({ "type": "Feature", "geometry": { "coordinates": [x, y, km] }, "properties": properties }))
         }
         Format::Bmkg => {

@@ -7,7 +7,11 @@ use crate::intake::table::number;
 use crate::intake::time::{self, Convention};
 use crate::intake::tree::quoted;
 
-const MISSING: [&str; 10] = ["", "-", "--", "?", "nan", "na", "n/a", "#n/a", "null", "none"];
+const MISSING: [&str; 14] = [
+    "unknown", "-99", "-999", "-9999", "", "-", "--", "?", "nan", "na", "n/a", "#n/a", "null",
+    "none",
+];
+const SUSPECT_BELOW_M: f64 = 800.0;
 const KM_PER_MILE: f64 = 1.609344;
 /// Each unit of depth, in kilometres.
 const DEPTH_UNITS: [(&[&str], f64); 3] = [
@@ -31,7 +35,7 @@ fn measure(text: &str) -> Result<Option<(f64, String)>, String> {
     if MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(text.trim())) {
         return Ok(None);
     }
-    let is_around = |c: char| c.is_alphabetic() || c.is_whitespace() || c == '°';
+    let is_around = |c: char| c.is_alphabetic() || c.is_whitespace() || "°()".contains(c);
     let figures = text.trim_matches(is_around);
     let value = number(figures).ok_or_else(|| format!("{} is not a number", quoted(text)))?;
     let letters =
@@ -50,6 +54,13 @@ pub fn depth_km(text: &str, bare_km: f64) -> Result<Option<f64>, String> {
     let km = if unit.is_empty() { Some(bare_km) } else { depth_unit(&unit) };
     let km = km.ok_or_else(|| format!("{} is not in kilometres, metres or miles", quoted(text)))?;
     Ok(Some(if km == 1.0 { value } else { (value * km * 1e11).round() / 1e11 }))
+}
+
+/// No real solution is this shallow, but a depth in kilometres read as metres is.
+pub fn doubt_of_depth((depth_km, unit_km): (f64, f64)) -> Option<String> {
+    let m = (depth_km * 1e6).round() / 1e3;
+    let is_suspect = unit_km < 1.0 && m > 0.0 && m < SUSPECT_BELOW_M;
+    is_suspect.then(|| format!("the depth is {m} m; the sender may have meant kilometres"))
 }
 
 pub fn depth_unit(unit: &str) -> Option<f64> {
@@ -75,9 +86,8 @@ pub fn degrees(text: &str, [positive, negative]: Axis) -> Result<Option<f64>, St
 
 /// A date and time, or milliseconds since 1970.
 pub fn moment(text: &str, convention: Convention) -> Result<Option<Timestamp>, String> {
-    // Twelve digits are 1973 on, and could also be a date with its time to the minute.
-    let is_millis = |it: &i64| (100_000_000_000..=9_999_999_999_999).contains(&it.saturating_abs());
-    match text.parse().ok().filter(is_millis).filter(|it| !(190e9..210e9).contains(&(*it as f64))) {
+    // From 1977 on. Twelve digits that start with a year are a date, which `time::parse` refuses.
+    match text.parse().ok().filter(|millis| (220_000_000_000..9_000_000_000_000).contains(millis)) {
         Some(millis) => Ok(Timestamp::from_timestamp_millis(millis)),
         None => time::parse(text, convention).map(Some),
     }

@@ -64,3 +64,15 @@ fn the_seiscomp_hook_dumps_the_event_that_scalert_names() {
     assert!(hook.status().unwrap().success());
     await_magnitudes(&centre, &[8.6]);
 }
+
+#[test]
+fn a_folder_that_holds_the_centres_own_files_is_not_watched() {
+    let folder = tempfile::tempdir().unwrap();
+    let config = folder.path().join("smong.toml");
+    for watched in [".", "smong-data"] {
+        std::fs::write(&config, format!("watch.folder = '{watched}'")).unwrap();
+        let refusal =
+            run(&["serve", "--listen", "127.0.0.1:0", "--config", config.to_str().unwrap()]);
+        assert!(refusal.unwrap_err().contains("give it a folder of its own"));
+    }
+}

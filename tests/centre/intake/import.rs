@@ -41,3 +41,12 @@ fn a_bad_row_is_named_and_fails_the_command_only_if_asked_to_or_alone() {
         );
     }
 }
+
+#[test]
+fn a_revision_that_was_imported_first_still_counts_when_it_comes_live() {
+    let (centre, revision) = (Centre::start(), feature("us", "us1", 0, 7.8));
+    let earthquake = centre.report(&feature("us", "us1", 0, 6.0));
+    centre.duty.post("/v1/reports?imported=true", &revision).expect(201);
+    assert_eq!(magnitudes(&centre), [6.0]);
+    assert_eq!((centre.report(&revision), magnitudes(&centre)), (earthquake, vec![7.8]));
+}

@@ -1,17 +1,16 @@
 //! Text bulletins as PTWC and the other regional centres send them over the GTS.
 
+mod figures;
+
 use chrono::{Datelike, TimeDelta};
 
-use super::values::{self, Axis, EAST, NORTH};
-use super::{Entry, Limits, ReportForm, Reported};
+use super::values::{self, EAST, NORTH};
+use super::{Entry, Limits, Reported};
 use crate::domain::Timestamp;
 use crate::domain::earthquake::News;
 use crate::domain::evidence::{Evidence, Place, Stance};
 use crate::domain::invalid::{self, Invalid};
-use crate::domain::solution::Parameters;
 use crate::intake::table::number;
-use crate::intake::time::{self, Time, UTC};
-use crate::intake::tree::quoted;
 
 pub(super) const MOST_PLACES: usize = 1000;
 const PROSE_CHARS: usize = 4000;
@@ -23,7 +22,9 @@ const CENTRES: [(&str, &str, &str); 3] = [
     ("PAAQ", "NATIONAL TSUNAMI WARNING CENTER", "NTWC"),
     ("RJTD", "NWPTAC", "NWPTAC"),
 ];
-const LABELS: [&str; 4] = ["MAGNITUDE", "ORIGIN TIME", "COORDINATES", "DEPTH"];
+const HEADLINE_LINES: usize = 20;
+/// The figures come within this many lines of a file's start.
+const HEAD_LINES: usize = 300;
 
 /// With its number, in capitals and single spaces.
 type Line = (usize, String);
@@ -31,6 +32,18 @@ type Line = (usize, String);
 pub fn is_one(text: &str) -> bool {
     let head: String = text.chars().filter(|c| !c.is_whitespace()).take(2000).collect();
     head.to_uppercase().contains("TSUNAMI")
+}
+
+/// Such a text is no catalogue, whatever tables it has.
+pub fn is_surely_one(text: &str) -> bool {
+    is_one(text) && figures::start(&lines(text).take(HEAD_LINES).collect::<Vec<_>>()).is_some()
+}
+
+fn lines(text: &str) -> impl Iterator<Item = Line> {
+    let lines = (1..).zip(text.split('\n')).filter(|(_, line)| line.len() < LINE_BYTES);
+    lines
+        .map(|(number, line)| (number, prose(line).to_uppercase()))
+        .filter(|(_, line)| !line.is_empty())
 }
 
 /// One line, cut to what an officer will read.
@@ -43,9 +56,7 @@ pub fn read(text: &str, limits: Limits) -> Result<Vec<Entry>, Invalid> {
     if text.lines().nth(limits.elements).is_some() {
         return Err(Invalid::new("", format!("there are more than {} lines", limits.elements)));
     }
-    let lines = (1..).zip(text.split('\n')).filter(|(_, line)| line.len() < LINE_BYTES);
-    let lines = lines.map(|(number, line)| (number, prose(line).to_uppercase()));
-    let lines: Vec<Line> = lines.filter(|(_, line)| !line.is_empty()).collect();
+    let lines: Vec<Line> = lines(text).collect();
     let is_titled = |lines: &&[Line]| lines.iter().any(|(_, line)| line.contains("TSUNAMI"));
     let bulletins = lines.split(|(_, line)| line == "$$" || line == "NNNN").filter(is_titled);
     let entry = |lines: &[Line]| bulletin(lines).map_err(|fault| fault.on_line(lines[0].0));
@@ -53,64 +64,32 @@ pub fn read(text: &str, limits: Limits) -> Result<Vec<Entry>, Invalid> {
 }
 
 fn bulletin(lines: &[Line]) -> Entry {
-    let head_ends =
-        lines.iter().position(|(_, line)| LABELS.iter().any(|it| labelled(line, it).is_some()));
+    let figures_start = figures::start(lines);
     let head: Vec<&str> =
-        lines[..head_ends.unwrap_or(lines.len())].iter().map(|it| &*it.1).collect();
-    let is_test = head.iter().flat_map(|line| values::words(line)).any(values::is_test_word)
-        || lines.iter().any(|(_, line)| {
-            ["THIS IS A TEST", "THIS IS ONLY A TEST", "THIS IS AN EXERCISE"]
-                .iter()
-                .any(|it| line.contains(it))
-        });
-    if head_ends.is_none() {
+        lines[..figures_start.unwrap_or(lines.len())].iter().map(|it| &*it.1).collect();
+    let is_test = is_test(&head, lines);
+    let Some(figures_start) = figures_start else {
         let what = if is_test { "a test message" } else { "a tsunami bulletin" };
-        return Err(Invalid::new(
-            "",
-            format!("this looks like {what}, but it has no ORIGIN TIME and COORDINATES"),
-        ));
-    }
-    let parameters = parameters(lines)?;
-    let heading = head.iter().copied().find(|line| is_wmo_heading(line));
-    let known = CENTRES.iter().find(|(indicator, name, _)| {
-        heading.map_or_else(
-            || head.iter().any(|line| line.contains(name)),
-            |it| it.contains(indicator),
-        )
-    });
-    let named = || {
-        head.iter()
-            .copied()
-            .find(|it| ["CENTER", "CENTRE", "PROVIDER"].iter().any(|word| it.contains(word)))
+        return Err(Invalid::new("", format!("this looks like {what}, but it has no ORIGIN TIME")));
     };
-    let centre =
-        known.map(|it| it.2).or(heading.and_then(|it| it.split(' ').nth(1))).or_else(named);
-    let issued_at = head.iter().find_map(|line| zulu_time(line));
-    let issued_at =
-        issued_at.or_else(|| day_and_time(heading?.split(' ').nth(2)?, parameters.origin_time));
+    let parameters = figures::read(&lines[figures_start..])?;
+    let origin_time = parameters.origin_time;
+    let heading = head.iter().copied().find(|line| is_wmo_heading(line));
+    let issued_at = figures::time(head.iter().copied());
+    let issued_at = issued_at.or_else(|| day_and_time(heading?.split(' ').nth(2)?, origin_time));
+    let undated = || Invalid::new("", "the bulletin does not say when it was issued");
     let title = head.iter().copied().find(|line| line.contains(" NUMBER ")).unwrap_or("");
-    let (headline, text) = (headline(&head), evaluation(lines));
+    let (headline, text) = (format!("{title}: {}", headline(&head)), evaluation(lines));
+    let places = lines.iter().filter_map(|(_, line)| place(line, origin_time));
     let evidence = Evidence {
-        centre: values::name(centre).unwrap_or("another centre".into()),
+        centre: values::name(centre(heading, &head)).unwrap_or("another centre".into()),
         identifier: heading.map(Into::into),
         incidents: Vec::new(),
-        issued_at: issued_at
-            .ok_or_else(|| Invalid::new("", "the bulletin does not say when it was issued"))?,
-        stance: stance(&format!("{title} {headline}"), &text),
-        headline: prose(
-            &[title, &headline]
-                .iter()
-                .copied()
-                .filter(|it| !it.is_empty())
-                .collect::<Vec<_>>()
-                .join(": "),
-        ),
+        issued_at: issued_at.ok_or_else(undated)?,
+        stance: stance(&headline, &text),
+        headline: prose(headline.trim_matches([':', ' '])),
         text,
-        places: lines
-            .iter()
-            .filter_map(|(_, line)| place(line, parameters.origin_time))
-            .take(MOST_PLACES)
-            .collect(),
+        places: places.take(MOST_PLACES).collect(),
         parameters: Some(parameters),
         setting: None,
     };
@@ -127,87 +106,6 @@ fn is_wmo_heading(line: &str) -> bool {
     shape.eq(*b"AAAA00 AAAA 000000")
 }
 
-/// What follows a label, as in `* DEPTH 10 KM`, `DEPTH - 10 KM` or `DEPTH: 10KM`.
-fn labelled<'a>(line: &'a str, label: &str) -> Option<&'a str> {
-    let line = line.trim_start_matches(['*', ' ']).trim_start_matches("PRELIMINARY ");
-    let rest = line.strip_prefix(label).filter(|rest| rest.starts_with([' ', ':']))?;
-    let value = rest.trim_start_matches([' ', ':']).trim_start_matches("- ");
-    // A sentence that wraps can start a line with the same word.
-    (label == "LOCATION" || value.starts_with(|c: char| c.is_ascii_digit() || c == '-'))
-        .then_some(value)
-}
-
-fn parameters(lines: &[Line]) -> Result<Parameters, Invalid> {
-    let find = |label| {
-        lines
-            .iter()
-            .enumerate()
-            .find_map(|(index, (_, line))| Some((index, labelled(line, label)?)))
-    };
-    let fault =
-        |label: &str, index: usize, reason| Invalid::new(label, reason).on_line(lines[index].0);
-    let figure = |label, read: &dyn Fn(&str) -> Result<Option<f64>, String>| match find(label) {
-        Some((index, text)) => read(text).map_err(|reason| fault(label, index, reason)),
-        None => Ok(None),
-    };
-    let (index, text) =
-        find("ORIGIN TIME").ok_or_else(|| Invalid::new("ORIGIN TIME", "is required"))?;
-    // The date may have a line of its own, and the time in UTC may follow those in local zones.
-    let dated = find("DATE").and_then(|(_, date)| zulu_time(&format!("{text} {date}")));
-    let time =
-        dated.or_else(|| lines[index..].iter().take(4).find_map(|(_, line)| zulu_time(line)));
-    let time = time.ok_or_else(|| {
-        fault("ORIGIN TIME", index, format!("{} is not like 0838 UTC APR 11 2012", quoted(text)))
-    })?;
-    let coordinate = |label, axis: Axis| {
-        let paired = figure("COORDINATES", &|text| {
-            let (latitude, longitude) =
-                text.split_at(longitude_starts(text).ok_or("is not like 2.3 NORTH 93.1 EAST")?);
-            values::degrees(
-                if axis == NORTH { latitude } else { longitude }.trim_end_matches([',', ' ']),
-                axis,
-            )
-        })?;
-        let alone = figure(label, &|text| values::degrees(text, axis))?;
-        paired.or(alone).ok_or_else(|| Invalid::new("COORDINATES", "is required"))
-    };
-    let before = |text: &str, marks: &[char]| text.split(marks).next().unwrap_or("").to_owned();
-    let form = ReportForm {
-        depth_km: figure("DEPTH", &|text| values::depth_km(&before(text, &['/', '(']), 1.0))?,
-        magnitude: figure("MAGNITUDE", &|text| values::magnitude(&before(text, &[' ', '('])))?,
-        region: values::name(find("LOCATION").map(|(_, text)| text)),
-        ..ReportForm::located(
-            Time(time),
-            coordinate("LATITUDE", NORTH)?,
-            coordinate("LONGITUDE", EAST)?,
-        )
-    };
-    Ok(form.check()?.parameters)
-}
-
-/// At the first figure after the latitude's hemisphere.
-fn longitude_starts(text: &str) -> Option<usize> {
-    let side = text.find(['N', 'S'])?;
-    Some(side + text[side..].find(|c: char| c.is_ascii_digit())?)
-}
-
-/// `0242 UTC SAT NOV 15 2014` or `0845Z 11 APR 2012`, anywhere in a line.
-fn zulu_time(line: &str) -> Option<Timestamp> {
-    let line = line.replace("Z ", " UTC ").replace("UTC", " UTC").replace(':', "");
-    let words: Vec<&str> = values::words(&line).collect();
-    let zone = words.iter().position(|word| ["UTC", "GMT"].contains(word))?;
-    let clock = words[..zone].last()?;
-    let clock = clock.get(clock.find(|c: char| c.is_ascii_digit())?..)?;
-    let (hour, rest) = clock.split_at_checked(2)?;
-    let (minute, second) = rest.split_at_checked(2)?;
-    let dates = words[zone + 1..].windows(3).take(3);
-    let second = if second.is_empty() { "00" } else { second };
-    let mut dates = dates.filter(|date| date[2].len() == 4);
-    dates.find_map(|date| {
-        time::parse(&format!("{} {hour}:{minute}:{second}", date.join(" ")), UTC).ok()
-    })
-}
-
 /// The first moment from the origin's day on that has this `DDHHMM`.
 fn day_and_time(digits: &str, origin_time: Timestamp) -> Option<Timestamp> {
     let [day, hour, minute] = [0, 2, 4].map(|at| digits.get(at..at + 2)?.parse::<u32>().ok());
@@ -220,12 +118,19 @@ fn day_and_time(digits: &str, origin_time: Timestamp) -> Option<Timestamp> {
     )
 }
 
-/// What stands between two rows of three dots.
+/// All that stands between rows of three dots.
 fn headline(head: &[&str]) -> String {
-    let from = head.iter().position(|line| line.starts_with("...")).unwrap_or(head.len());
-    let length =
-        head[from..].iter().take(8).position(|line| line.ends_with("...")).map_or(0, |it| it + 1);
-    head[from..from + length].join(" ").trim_matches(['.', ' ']).into()
+    let mut is_open = false;
+    let lines = head.iter().filter(|line| {
+        let is_within = is_open || line.starts_with("...");
+        is_open = is_within && !line.ends_with("...");
+        is_within
+    });
+    lines
+        .take(HEADLINE_LINES)
+        .map(|line| line.trim_matches(['.', ' ']))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// From the evaluation up to the advice or the tables.
@@ -243,24 +148,58 @@ fn evaluation(lines: &[Line]) -> String {
     prose(&lines.collect::<Vec<_>>().join(" "))
 }
 
-/// In doubt it is a threat, which only raises a flag.
+/// In doubt it is a threat, which only asks the officers to look.
 fn stance(headline: &str, evaluation: &str) -> Stance {
     let says = |text: &str, phrases: &[&str]| phrases.iter().any(|phrase| text.contains(phrase));
-    let stays = says(headline, &["IN EFFECT", "REMAINS", "CONTINUES"]);
-    if says(headline, &["FINAL", "CANCEL"]) && !stays {
+    let calm = ["NO TSUNAMI", "NO DESTRUCTIVE", "NO THREAT", "NO POSSIBILITY"];
+    let holds = headline.replace("NO LONGER IN EFFECT", "");
+    if says(&holds, &["IN EFFECT", "REMAINS", "CONTINUES"]) && !says(headline, &calm) {
+        Stance::Threat
+    } else if says(headline, &["FINAL", "CANCEL", "NO LONGER"]) {
         Stance::Ended
-    } else if says(headline, &["INFORMATION", "NO THREAT", "NO TSUNAMI"]) && !stays {
+    } else if says(headline, &calm)
+        || says(headline, &["INFORMATION STATEMENT", "INFORMATION BULLETIN"])
+    {
         Stance::Information
-    } else if says(headline, &["THREAT", "WARNING", "WATCH", "ADVISORY"]) {
+    } else if says(headline, &["THREAT", "WARNING", "WATCH", "ADVISORY"])
+        || !says(evaluation, &calm)
+    {
         Stance::Threat
-    } else if says(
-        evaluation,
-        &["NO TSUNAMI THREAT", "NO DESTRUCTIVE", "NO THREAT", "NO POSSIBILITY"],
-    ) {
-        Stance::Information
     } else {
-        Stance::Threat
+        Stance::Information
     }
+}
+
+/// By a word in its head, or by a whole phrase anywhere: a place may be called a test site.
+fn is_test(head: &[&str], lines: &[Line]) -> bool {
+    let phrases = [
+        "THIS IS A TEST",
+        "THIS IS ONLY A TEST",
+        "TEST PURPOSES",
+        "TEST MESSAGE",
+        "THIS IS AN EXERCISE",
+        "EXERCISE PURPOSES",
+    ];
+    let is_marked = |line: &&str| {
+        let words: Vec<&str> = values::words(line).collect();
+        let is_denied = |at: usize| matches!(words[..at], [.., "NOT", "A" | "AN"]);
+        (0..words.len()).any(|at| values::is_test_word(words[at]) && !is_denied(at))
+    };
+    let says_so = |line: &&str| phrases.iter().any(|it| line.contains(it)) && is_marked(line);
+    head.iter().any(is_marked) || lines.iter().any(|(_, line)| says_so(&line.as_str()))
+}
+
+/// By the WMO heading if there is one, and else by a line of the head.
+fn centre<'a>(heading: Option<&'a str>, head: &[&'a str]) -> Option<&'a str> {
+    let says = |words: &str| head.iter().copied().find(|line| line.contains(words));
+    let indicator = heading.and_then(|it| it.split(' ').nth(1));
+    let known = CENTRES
+        .iter()
+        .find(|(code, name, _)| indicator.map_or(says(name).is_some(), |it| it == *code));
+    known
+        .map(|it| it.2)
+        .or(indicator)
+        .or_else(|| ["CENTER", "CENTRE", "PROVIDER"].into_iter().find_map(says))
 }
 
 /// A row of the table of arrivals, `SORONG INDONESIA 0.8S 131.1E 0358 11/15`, or of the table of

@@ -50,6 +50,12 @@ fn a_bulletin_gives_its_verdict_its_words_and_its_tables() {
 fn every_layout_gives_the_same_earthquake() {
     for text in [
         &PRESENT.to_lowercase(),
+        &PRESENT
+            .replace("...PTWC", "MAGNITUDE 7.1 WAS THE FIRST ESTIMATE\n...PTWC")
+            .replace("8.7", "MW 8.7")
+            .replace("$$", "PLACE\tLAT\tLON\tTIME"),
+        "TSUNAMI BULLETIN NUMBER 001\nISSUED AT 0845Z 11 APR 2012\nORIGIN TIME:0838Z 11 APR 2012\nPRELIMINARY EPICENTER:LAT2.3SOUTH LON93.1EAST\nFOCAL DEPTH:33KM\nMAG:8.7 (MW)",
+        "TSUNAMI STATEMENT\n1045 PM HST TUE APR 10 2012\nORIGIN TIME - 1038 PM HST 10 APR 2012\nCOORDINATES - 2.3 SOUTH 93.1 EAST\nDEPTH - 33 KM\nMAGNITUDE - 8.7",
         "TSUNAMI BULLETIN NUMBER 001\nISSUED AT 0845Z 11 APR 2012\n ORIGIN TIME -  0838Z 11 APR 2012\n COORDINATES -   2.3 SOUTH   93.1 EAST\n DEPTH       -   33 KM\n MAGNITUDE   -  8.7",
         "WEAK51 PAAQ 110845\nTSUNAMI MESSAGE\n* MAGNITUDE 8.7\n* ORIGIN TIME 0038 AKDT APR 11 2012\n 0838 UTC APR 11 2012\n* COORDINATES 2.3 SOUTH 93.1 EAST\n* DEPTH 33 KM",
         "TSUNAMI BULLETIN NUMBER 1\nIssued at 0845 UTC Wednesday 11 April 2012\nMagnitude: 8.7 Mwp\nDepth: 33km\nDate: 11 Apr 2012\nOrigin Time: 0838 UTC\nLatitude: 2.30S\nLongitude: 93.10E",
@@ -74,5 +80,13 @@ fn the_headline_says_whether_the_threat_holds_and_whether_it_is_real() {
     assert_eq!(under("PTWC FINAL TSUNAMI THREAT MESSAGE"), (Stance::Ended, false));
     assert_eq!(under("PTWC TSUNAMI INFORMATION STATEMENT"), (Stance::Information, false));
     assert_eq!(under("THE WATCH IS CANCELLED AND\nTHE WARNING REMAINS"), (Stance::Threat, false));
+    assert_eq!(
+        under("CANCELLED FOR JAVA...\n...A WARNING IS IN EFFECT FOR SUMATRA"),
+        (Stance::Threat, false)
+    );
+    assert_eq!(
+        under("REVISED EARTHQUAKE INFORMATION. THIS IS NOT A TEST"),
+        (Stance::Threat, false)
+    );
     assert_eq!(under("TEST PTWC TSUNAMI THREAT MESSAGE TEST"), (Stance::Threat, true));
 }

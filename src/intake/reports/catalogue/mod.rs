@@ -1,48 +1,61 @@
 //! Tables of earthquakes: a catalogue as CSV, and FDSN's text format, which is one with bars.
 
-use super::preference::{self, Magnitude};
-use super::values::{self, EAST, NORTH};
+mod magnitudes;
+mod moment;
+
+use magnitudes::Magnitudes;
+use moment::Moment;
+
+use super::values::{self, Axis, EAST, NORTH};
 use super::{Entry, Limits, ReportForm, Reported};
-use crate::domain::Timestamp;
 use crate::domain::earthquake::News;
 use crate::domain::invalid::Invalid;
 use crate::domain::solution::{Nature, Solution};
 use crate::domain::source::Format;
 use crate::intake::table::{Column, Row, Table};
-use crate::intake::time::{self, Convention, DateOrder, Time, UTC};
+use crate::intake::time::{Time, UTC};
+use crate::intake::tree::quoted;
 
 const FDSN_HEADINGS: &str = "EventID|Time|Latitude|Longitude|Depth/km|Author|Catalog|Contributor|\
                              ContributorID|MagType|Magnitude|MagAuthor|EventLocationName|EventType";
 
-const LATITUDE: Column = &["latitude", "lat", "lintang", "latitudedeg", "latdeg"];
-const LONGITUDE: Column = &["longitude", "lon", "long", "lng", "bujur", "longitudedeg", "londeg"];
-/// Each may have its zone after it.
-const MOMENT: Column = &[
-    "origintime",
-    "datetime",
-    "eventtime",
-    "timestamp",
-    "tanggalwaktu",
-    "time",
-    "ot",
-    "waktu",
-    "jam",
+/// The ISC's rows go on past their headings, with these three for each further magnitude.
+const ISC_TAIL: [&str; 3] = ["author", "type", "mag"];
+const MOST_ISC_MAGNITUDES: usize = 100;
+const LINE_BYTES: usize = 64 << 10;
+
+const LATITUDE: Column = &[
+    "latitude",
+    "lat",
+    "lintang",
+    "latitudedeg",
+    "latdeg",
+    "latituden",
+    "latn",
+    "latitudes",
+    "lats",
+    "lintangls",
+    "lintanglu",
 ];
-const DATE: Column = &["date", "origindate", "tanggal", "tgl"];
-const CALENDAR: [Column; 6] = [
-    &["year", "yr", "tahun"],
-    &["month", "mon", "mo", "bulan"],
-    &["day", "dy", "hari"],
-    &["hour", "hr", "jam"],
-    &["minute", "min", "mn", "menit"],
-    &["second", "sec", "seconds", "detik"],
+const LONGITUDE: Column = &[
+    "longitude",
+    "lon",
+    "long",
+    "lng",
+    "bujur",
+    "longitudedeg",
+    "londeg",
+    "longitudee",
+    "lone",
+    "longitudew",
+    "lonw",
+    "bujurbt",
 ];
+/// The hemisphere, in a column of its own.
+const SIDES: [Column; 2] =
+    [&["ns", "luls", "latdir", "lathemisphere"], &["ew", "btbb", "londir", "lonhemisphere"]];
 /// Each may have its unit after it.
-const DEPTH: Column = &["depth", "dep", "kedalaman", "kedlmn", "dalam"];
-const MAGNITUDE: Column = &["magnitude", "mag", "magnitudo", "m"];
-/// Columns of one scale each.
-const SCALES: [Column; 5] = [&["mw"], &["mww"], &["ms"], &["mb"], &["ml"]];
-const SCALE: Column = &["magtype", "magnitudetype", "typemag"];
+const DEPTH: Column = &["depth", "focaldepth", "dep", "kedalaman", "kedlmn", "dalam"];
 const REGION: Column = &[
     "region",
     "place",
@@ -69,13 +82,17 @@ pub fn read(text: &str, limits: Limits) -> Result<Option<(Format, Vec<Entry>)>, 
     else {
         return Ok(None);
     };
-    let table = table.with_quotes_closed();
+    limits.admit(table.lines())?;
+    if let Some(line) = text.lines().position(|line| line.len() > LINE_BYTES) {
+        return Err(Invalid::new("", format!("the line is over the limit of {LINE_BYTES} bytes"))
+            .on_line(line + 1));
+    }
+    let table = table.with_quotes_closed().with_tail_repeated(&ISC_TAIL, MOST_ISC_MAGNITUDES);
     let is_fdsn =
         table.index(&["eventlocationname"]).and(table.index(&["contributorid"])).is_some();
     let mut layout = Layout::of(&table, is_fdsn)?;
-    limits.admit(table.lines())?;
-    let rows: Vec<_> = table.rows().collect();
-    layout.learn_date_order(&rows);
+    let rows: Vec<_> = table.rows().filter(|row| !row.as_ref().is_ok_and(Row::is_a_note)).collect();
+    layout.moment.learn_date_order(&rows);
     let entry = |row: Result<Row, Invalid>| {
         row.and_then(|row| layout.entry(&row).map_err(|fault| fault.on_line(row.line)))
     };
@@ -85,17 +102,11 @@ pub fn read(text: &str, limits: Limits) -> Result<Option<(Format, Vec<Entry>)>, 
 
 /// Which column holds what.
 struct Layout {
-    /// The columns that together give the origin time.
-    moment: Vec<usize>,
-    convention: Convention,
-    /// Whether a time that names no zone is taken for UTC, and flagged.
-    presumes_utc: bool,
-    position: [Option<usize>; 2],
+    moment: Moment,
+    position: [Coordinate; 2],
     /// With its unit in kilometres.
     depth: Option<(usize, f64)>,
-    /// Each with its scale, where the heading gives that.
-    magnitudes: Vec<(usize, &'static str)>,
-    scale: Option<usize>,
+    magnitudes: Magnitudes,
     region: Option<usize>,
     id: Option<usize>,
     agencies: Vec<usize>,
@@ -103,54 +114,69 @@ struct Layout {
     updated: Option<usize>,
 }
 
+struct Coordinate {
+    name: &'static str,
+    axis: Axis,
+    column: usize,
+    /// The column that gives each row's hemisphere.
+    sides: Option<usize>,
+    /// South or west, where the heading says that the figures are.
+    side: &'static str,
+}
+
+impl Coordinate {
+    fn of(table: &Table, names: Column, sides: Column, axis: Axis) -> Self {
+        let column = table.index(names).unwrap_or_default();
+        let said = |sides: &[&'static str]| {
+            let is_said = |side: &&str| {
+                values::words(table.title(column)).any(|it| it.eq_ignore_ascii_case(side))
+            };
+            sides.iter().copied().find(is_said)
+        };
+        let side = said(axis[1]).filter(|_| said(axis[0]).is_none()).unwrap_or("");
+        Self { name: names[0], axis, column, sides: table.index(sides), side }
+    }
+
+    fn read(&self, row: &Row) -> Result<f64, Invalid> {
+        let read = match (
+            row.cell(self.column).unwrap_or(""),
+            self.sides.and_then(|it| row.cell(it)).unwrap_or(self.side),
+        ) {
+            (text, side) if side.is_empty() || !text.ends_with(|c: char| c.is_ascii_digit()) => {
+                values::degrees(text, self.axis)
+            }
+            (text, side) => values::degrees(&format!("{text} {side}"), self.axis),
+        };
+        read.and_then(|it| it.ok_or("must not be blank".into()))
+            .map_err(|reason| Invalid::new(self.name, reason))
+    }
+}
+
+/// The column of depths, and their unit in kilometres.
+fn depth(table: &Table) -> Result<Option<(usize, f64)>, Invalid> {
+    let found = table.indices_with(DEPTH, |it| values::depth_unit(it).is_some());
+    let Some(&index) = found.first() else { return Ok(None) };
+    let (title, heading) = (table.title(index), &table.headings()[index]);
+    let joined = DEPTH.iter().find_map(|name| values::depth_unit(heading.strip_prefix(name)?));
+    match values::words(title).find_map(values::depth_unit).or(joined) {
+        None if title.contains(['(', '[']) => {
+            let reason = format!("{} is not in kilometres, metres or miles", quoted(title));
+            Err(Invalid::new("depth", reason).on_line(table.line))
+        }
+        unit => Ok(Some((index, unit.unwrap_or(1.0)))),
+    }
+}
+
 impl Layout {
     fn of(table: &Table, is_fdsn: bool) -> Result<Self, Invalid> {
-        let zoned =
-            |column| table.index_with(column, |it| time::hours_east(it).is_some() || it == "local");
-        let calendar: Vec<usize> =
-            CALENDAR.iter().map_while(|column| table.index(column)).collect();
-        let moment: Vec<usize> = match calendar.len() {
-            5.. => calendar,
-            _ => zoned(DATE).into_iter().chain(zoned(MOMENT)).collect(),
-        };
-        let Some(last) = moment.last() else {
-            let reason = "no heading gives the origin time: name one time, or two date and time";
-            return Err(Invalid::new("", reason).on_line(table.line));
-        };
-        let words: Vec<&str> =
-            moment.iter().rev().flat_map(|it| values::words(table.title(*it))).collect();
-        let has = |word: &str| words.iter().any(|it| it.eq_ignore_ascii_case(word));
-        let zone = moment.iter().rev().find_map(|it| time::zone_in(table.title(*it)));
-        let order = words.iter().find_map(|word| match &*word.to_lowercase() {
-            "dd" => Some(Some(DateOrder::DayFirst)),
-            "mm" if has("dd") => Some(Some(DateOrder::MonthFirst)),
-            "yyyy" => Some(None),
-            _ => None,
-        });
-        // Catalogues are in UTC, but a table in Indonesian is as often in WIB.
-        let may_be_local = ["waktu", "jam", "tanggal", "tahun", "local"].into_iter().any(has)
-            || table.title(*last).to_lowercase().contains("local");
-        let depth = table.index_with(DEPTH, |it| values::depth_unit(it).is_some()).map(|index| {
-            let unit = values::words(table.title(index)).find_map(values::depth_unit);
-            (
-                index,
-                unit.unwrap_or(if table.index(&["depthm"]) == Some(index) { 0.001 } else { 1.0 }),
-            )
-        });
-        let scales = SCALES.iter().filter_map(|scale| Some((table.index(scale)?, scale[0])));
         Ok(Self {
-            convention: Convention {
-                hours_east: zone.or(is_fdsn.then_some(0)),
-                order: order.flatten(),
-            },
-            presumes_utc: !may_be_local,
-            moment,
-            position: [LATITUDE, LONGITUDE].map(|column| table.index(column)),
-            depth,
-            magnitudes: table
-                .index(MAGNITUDE)
-                .map_or_else(|| scales.collect(), |it| vec![(it, "")]),
-            scale: table.index(SCALE),
+            moment: Moment::of(table, is_fdsn)?,
+            position: [
+                Coordinate::of(table, LATITUDE, SIDES[0], NORTH),
+                Coordinate::of(table, LONGITUDE, SIDES[1], EAST),
+            ],
+            depth: depth(table)?,
+            magnitudes: Magnitudes::of(table),
             region: table.index(REGION),
             id: table.index(ID),
             agencies: AGENCY.chunks(1).filter_map(|name| table.index(name)).collect(),
@@ -159,74 +185,38 @@ impl Layout {
         })
     }
 
-    fn moment_of(&self, row: &Row) -> String {
-        let cells: Vec<&str> = self.moment.iter().map(|it| row.cell(*it).unwrap_or("")).collect();
-        match cells[..] {
-            [year, month, day, hour, minute, ref second @ ..] => {
-                format!("{year}-{month}-{day} {hour}:{minute}:{}", second.first().unwrap_or(&"0"))
-            }
-            // A date may stand beside a whole time.
-            [_, whole] if time::has_date(whole) => whole.into(),
-            _ => cells.join(" ").trim().into(),
+    /// A row that ends early may have been cut off in the middle of a figure.
+    fn check_length(&self, row: &Row, caveats: &mut Vec<String>) -> Result<(), Invalid> {
+        let last = row.length() - 1;
+        if self.depth.map(|it| it.0).max(self.magnitudes.first_column()) <= Some(last) {
+            return Ok(());
         }
-    }
-
-    /// One 26/12 in the file says what its 11/04 means.
-    fn learn_date_order(&mut self, rows: &[Result<Row, Invalid>]) {
-        let mut shown =
-            rows.iter().flatten().filter_map(|row| time::order_shown(&self.moment_of(row)));
-        let first = shown.next();
-        let order = first.filter(|first| shown.all(|order| order == *first));
-        self.convention.order = self.convention.order.or(order);
-    }
-
-    fn origin_time(&self, row: &Row, caveats: &mut Vec<String>) -> Result<Timestamp, Invalid> {
-        let text = self.moment_of(row);
-        let in_utc = Convention { hours_east: Some(0), ..self.convention };
-        let read = values::moment(&text, self.convention).or_else(|_| {
-            let time = values::moment(&text, in_utc)?;
-            if !self.presumes_utc {
-                return Err(format!(
-                    "{text:?} has no time zone; put it in the heading, as in \"waktu (WIB)\""
-                ));
-            }
-            caveats.push("the time names no zone, and is read as UTC".into());
-            Ok(time)
-        });
-        let read = read.map_err(|reason| Invalid::new("time", reason))?;
-        read.ok_or_else(|| Invalid::new("time", "must not be blank"))
+        let mut needed = self.position.iter().map(|it| &it.column).chain(&self.moment.columns);
+        if needed.any(|column| *column >= last) {
+            return Err(Invalid::new(
+                "",
+                "the row has fewer cells than there are headings; is it cut off?",
+            ));
+        }
+        caveats.push("the row has fewer cells than there are headings".into());
+        Ok(())
     }
 
     fn entry(&self, row: &Row) -> Entry {
-        let text = |index: Option<usize>| row.cell(index?);
-        let figure = |field, index, read: &dyn Fn(&str) -> Result<Option<f64>, String>| {
-            read(text(index).unwrap_or("")).map_err(|reason| Invalid::new(field, reason))
-        };
-        let coordinate = |field, index, axis| {
-            let read = figure(field, index, &|text| values::degrees(text, axis))?;
-            read.ok_or_else(|| Invalid::new(field, "must not be blank"))
-        };
-        let mut caveats = Vec::new();
-        let origin_time = self.origin_time(row, &mut caveats)?;
-        let [north, east] = self.position;
-        let (latitude, longitude) =
-            (coordinate("latitude", north, NORTH)?, coordinate("longitude", east, EAST)?);
-        let mut magnitudes = Vec::new();
-        for (index, kind) in &self.magnitudes {
-            let value = figure("magnitude", Some(*index), &values::magnitude)?;
-            magnitudes.extend(value.map(|value| Magnitude { value, kind }));
-        }
-        let magnitude =
-            preference::choose(&magnitudes, &mut caveats).map(|index| magnitudes[index]);
+        let (text, mut caveats) = (|index: Option<usize>| row.cell(index?), Vec::new());
+        self.check_length(row, &mut caveats)?;
+        let origin_time = self.moment.read(row, &mut caveats)?;
+        let (latitude, longitude) = (self.position[0].read(row)?, self.position[1].read(row)?);
+        let (depth, unit_km) = self.depth.unzip();
+        let depth_km = values::depth_km(text(depth).unwrap_or(""), unit_km.unwrap_or(1.0));
+        let depth_km = depth_km.map_err(|reason| Invalid::new("depth", reason))?;
+        caveats.extend(depth_km.zip(unit_km).and_then(values::doubt_of_depth));
+        let magnitude = self.magnitudes.read(row, &mut caveats)?;
         let kinds = || self.kinds.iter().filter_map(|index| row.cell(*index));
-        let (depth, bare_km) = self.depth.unzip();
         let form = ReportForm {
-            depth_km: figure("depth", depth, &|text| {
-                values::depth_km(text, bare_km.unwrap_or(1.0))
-            })?,
+            depth_km,
             magnitude: magnitude.map(|it| it.value),
-            magnitude_type: magnitude
-                .and_then(|it| values::name(Some(it.kind)).or(values::name(text(self.scale)))),
+            magnitude_type: values::name(magnitude.map(|it| it.kind)),
             region: values::name(text(self.region)),
             nature: kinds()
                 .map(values::nature)

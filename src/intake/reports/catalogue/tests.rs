@@ -44,9 +44,10 @@ fn the_other_rows_say_which_is_the_day_and_without_them_it_is_not_guessed() {
 
 #[test]
 fn a_time_without_a_zone_is_flagged_as_utc_unless_it_may_be_local() {
-    let under = |heading| solutions(format!("{heading},lat,lon\n2012-04-11 08:38,1,2")).remove(0);
+    let under =
+        |heading| solutions(format!("{heading},lat,lon,mag\n2012-04-11 08:38,1,2,5")).remove(0);
     assert_eq!(under("time").unwrap().caveats, ["the time names no zone, and is read as UTC"]);
-    for heading in ["waktu", "time_local"] {
+    for heading in ["waktu", "time_local", "Time (JST)", "Time (UTC+5:30)"] {
         assert!(under(heading).unwrap_err().contains("put it in the heading"));
     }
 }
@@ -69,4 +70,51 @@ fn of_a_column_for_each_scale_the_saturated_one_is_passed_over() {
     let read =
         solutions("time,lat,lon,mb,Ms,Mw\n2004-12-26T00:58Z,3.3,96,6.96,8.69,").remove(0).unwrap();
     assert_eq!((read.parameters.magnitude, read.caveats.len()), (Some(8.69), 1));
+}
+
+#[test]
+fn every_column_of_magnitudes_is_weighed() {
+    for (headings, cells, wanted) in [
+        ("Magnitude (mb),Magnitude (Mw)", "7.3,8.6", (8.6, 1)),
+        ("author,type,mag", "ISC,mb,6.96,ISC,MS,8.69", (8.69, 1)),
+        ("mb,Mwp", "5.9,8.6", (8.6, 1)),
+        ("mag,Mw", ",8.6", (8.6, 0)),
+        ("mag,Mw", "7.1,8.6", (7.1, 1)),
+        ("mag,magType,magNst", "6.96,mb,275", (6.96, 1)),
+        ("Magnitude_Mw", "8.6", (8.6, 0)),
+    ] {
+        let [read] =
+            &solutions(format!("time,lat,lon,{headings}\n2004-12-26T00:58Z,3.3,96,{cells}\nSTOP"))
+                [..]
+        else {
+            panic!("{headings}")
+        };
+        let read = read.as_ref().unwrap();
+        assert_eq!((read.parameters.magnitude.unwrap(), read.caveats.len()), wanted, "{headings}");
+    }
+}
+
+#[test]
+fn a_hemisphere_or_a_zone_may_stand_in_a_heading_or_in_a_column() {
+    for file in [
+        "Date (yy/mm/dd),Time (UTC),Lintang (LS),Bujur (BT)\n12/04/11,08:38,2.31,92.67",
+        "time,zone,lat,N/S,lon,E/W\n2012-04-11 15:38,WIB,2.31,S,92.67,E",
+        "Date (UTC),Time (UTC-10),Time (UTC),Latitude (°N),lon\n2012-04-11,22:38,08:38,-2.31,92.67",
+    ] {
+        let it = solutions(file).remove(0).unwrap().parameters;
+        assert_eq!(
+            (it.origin_time, it.latitude, it.longitude),
+            (at("08:38"), -2.31, 92.67),
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn a_row_that_is_cut_off_is_refused_or_flagged() {
+    let read = solutions(
+        "time,lat,lon,depth,mag\n2012-04-11T08:38Z,2.3,9\n2012-04-11T08:38Z,2.3,93.1,8.6",
+    );
+    assert!(read[0].as_ref().unwrap_err().contains("cut off"));
+    assert!(read[1].as_ref().unwrap().caveats[0].contains("fewer cells"));
 }

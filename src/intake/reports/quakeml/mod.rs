@@ -25,8 +25,8 @@ pub const UNREAD: &[&str] = &[
     "waveformID",
     "Inventory",
 ];
-/// No real solution is this shallow, but a depth in kilometres read as metres is.
-const SUSPECT_BELOW_KM: f64 = 0.8;
+/// Only the largest nuclear tests have reached this magnitude.
+const LARGEST_BLAST: f64 = 6.5;
 /// An origin belongs to one event. With no bound, a file that shares one takes quadratic time.
 const MOST_USES: u8 = 8;
 /// Those of QuakeML 1.2's event types that are not earthquakes by [`values::nature`].
@@ -69,6 +69,7 @@ pub fn seiscomp(root: &Element) -> Result<Dialect, Invalid> {
 }
 
 pub fn read(root: &Element, dialect: Dialect, limits: Limits) -> Result<Vec<Entry>, Invalid> {
+    root.required("eventParameters", root.find("eventParameters"))?;
     let within = |name| root.all("eventParameters").flat_map(move |it| it.all(name));
     let magnitudes = within("origin").flat_map(|origin| origin.all("magnitude"));
     let loose = ["origin", "magnitude", "focalMechanism"].into_iter().flat_map(within);
@@ -93,6 +94,8 @@ struct File<'a> {
 /// An event's origins, magnitudes or mechanisms.
 struct Parts<'a> {
     preferred: Option<&'a Element>,
+    /// The preferred one is named, and is not in the file.
+    is_missing: bool,
     /// Those that are not rejected.
     sound: Vec<&'a Element>,
     first: Option<&'a Element>,
@@ -111,9 +114,11 @@ impl<'a> File<'a> {
         });
         let all: Vec<_> =
             event.all(name).chain(named).chain(event.is(name).then_some(event)).collect();
+        let preferred = wanted
+            .and_then(|id| all.iter().copied().find(|it| it.attribute("publicID") == Some(id)));
         Parts {
-            preferred: wanted
-                .and_then(|id| all.iter().copied().find(|it| it.attribute("publicID") == Some(id))),
+            preferred,
+            is_missing: wanted.is_some() && preferred.is_none(),
             first: all.first().copied(),
             sound: all.into_iter().filter(|it| !is_rejected(it)).collect(),
         }
@@ -121,7 +126,7 @@ impl<'a> File<'a> {
 
     fn event(&mut self, event: &'a Element) -> Entry {
         let (mut caveats, mut ids) = (Vec::new(), ids(event));
-        let nature = self.nature(event)?;
+        let mut nature = self.nature(event)?;
         let origin = choose_origin(self.parts(event, "origin"), &mut caveats);
         if origin.is_none() && nature == Nature::Deleted && !ids.is_empty() {
             let deletion = Deletion { ids, created_at: made(event) };
@@ -133,9 +138,12 @@ impl<'a> File<'a> {
         let time = origin.required("time/value", origin.time("time/value", UTC)?)?;
         let depth_km =
             origin.value(&["depth/value"], |it| values::depth_km(it, self.dialect.depth_km))?;
-        let is_suspect = |km: &f64| self.dialect == QUAKEML && *km > 0.0 && *km < SUSPECT_BELOW_KM;
-        if let Some(m) = depth_km.filter(is_suspect).map(|km| (km * 1e6).round() / 1e3) {
-            caveats.push(format!("the depth is {m} m; the sender may have meant kilometres"));
+        caveats.extend(depth_km.and_then(|km| values::doubt_of_depth((km, self.dialect.depth_km))));
+        let is_too_large = magnitude.is_some_and(|it| it.1.value >= LARGEST_BLAST);
+        if nature == Nature::Artificial && is_too_large && is(event, "typeCertainty", "suspected") {
+            caveats
+                .push("the agency suspects a man-made source, but it is too large for one".into());
+            nature = Nature::Earthquake;
         }
         let mechanisms = self.parts(event, "focalMechanism");
         let mut mechanisms = mechanisms.preferred.into_iter().chain(mechanisms.sound);
@@ -199,7 +207,11 @@ impl<'a> File<'a> {
         origin: &'a Element,
         caveats: &mut Vec<String>,
     ) -> Result<Option<(&'a Element, Magnitude<'a>)>, Invalid> {
-        let Parts { preferred, mut sound, .. } = self.parts(event, "magnitude");
+        let Parts { preferred, is_missing, mut sound, first } = self.parts(event, "magnitude");
+        if preferred.or(first.filter(|_| sound.is_empty())).is_some_and(is_rejected) {
+            caveats.push("the agency marks its magnitude as rejected".into());
+        }
+        let preferred = preferred.filter(|it| !is_rejected(it) || sound.is_empty());
         sound.extend(origin.all("magnitude").filter(|it| !is_rejected(it) && !event.is("origin")));
         let read = |element: &'a Element| {
             let (value, kind) =
@@ -218,7 +230,7 @@ impl<'a> File<'a> {
             (Some(fault), _) => {
                 caveats.push(format!("a magnitude is passed over: {}", fault.reason))
             }
-            (None, _) if event.text("preferredMagnitudeID").is_some() => {
+            (None, _) if is_missing => {
                 caveats.push("the preferred magnitude is not in the file".into());
             }
             (None, _) => {}
@@ -241,7 +253,9 @@ fn choose_origin<'a>(origins: Parts<'a>, caveats: &mut Vec<String>) -> Option<&'
     let merit =
         |it: &&Element| (!is(it, "type", "centroid"), is(it, "evaluationMode", "manual"), made(it));
     let best = origins.sound.iter().copied().rev().max_by_key(merit);
-    if origins.preferred.is_none() && origins.sound.len() > 1 {
+    if origins.is_missing {
+        caveats.push("the preferred origin is not in the file".into());
+    } else if origins.preferred.is_none() && origins.sound.len() > 1 {
         let among = origins.sound.len();
         caveats.push(format!("no origin is marked as preferred; one was chosen of {among}"));
     }

@@ -170,3 +170,13 @@ fn a_deletion_needs_no_origin() {
     let ids = vec!["smi:x/gfz2012hdex".into(), "gfz2012hdex".into()];
     assert_eq!(only(file).news, News::Deletion(Deletion { ids, created_at: None }));
 }
+
+#[test]
+fn a_preference_that_is_rejected_or_missing_is_flagged() {
+    let rejected = magnitude("Mw", 5.6)
+        .replace("</type>", "</type><evaluationStatus>rejected</evaluationStatus>");
+    let preferred =
+        "<preferredOriginID>z</preferredOriginID><preferredMagnitudeID>Mw</preferredMagnitudeID>";
+    let solution = one(&[origin("a", 3.3, 3e4), rejected, magnitude("Mww", 8.6), preferred.into()]);
+    assert_eq!((solution.parameters.magnitude, solution.caveats.len()), (Some(8.6), 2));
+}

@@ -1,6 +1,5 @@
-//! Which of the agencies' solutions is in use.
+//! Solutions, deletions and other centres' bulletins coming in.
 
-use std::cmp::{Ordering, Reverse};
 use std::sync::Arc;
 
 use super::decide::not_in_the_future;
@@ -10,45 +9,11 @@ use super::{
 };
 use crate::domain::Mode;
 use crate::domain::association::LARGEST_REVISION;
-use crate::domain::evidence::Evidence;
+use crate::domain::evidence::{Evidence, Stance};
 use crate::domain::invalid::Invalid;
-use crate::domain::policy::{Outcome, Policy};
 use crate::domain::solution::{Deletion, Nature, Solution};
-use crate::domain::source::{Format, Way, is_own};
 
 impl SolutionRecord {
-    fn is_own(&self) -> bool {
-        is_own(self.solution.agency.as_deref(), self.source.as_deref())
-    }
-
-    pub(super) fn is_of_first_agency(&self, policy: &Policy) -> bool {
-        !policy.sources.ranking.is_empty() && self.rank(policy) == 0
-    }
-
-    fn rank(&self, policy: &Policy) -> usize {
-        policy.sources.rank(self.solution.agency.as_deref(), self.source.as_deref())
-    }
-
-    /// The greater is the better to fall back on.
-    pub(super) fn merit(&self, policy: &Policy) -> impl Ord + use<> {
-        let Solution { nature, parameters, created_at, .. } = &*self.solution;
-        let is_usable = (self.stands, *nature != Nature::Deleted, parameters.magnitude.is_some());
-        (is_usable, Reverse(self.rank(policy)), *created_at, self.number)
-    }
-
-    /// Whether `other` was made before this one, or may have been.
-    fn outdates(&self, other: &Self, policy: &Policy) -> bool {
-        // A solution dated in the future would otherwise shut out every later one.
-        let latest_possible = self.recorded_at + policy.timing.clock_tolerance();
-        let Some(made) = self.solution.created_at.filter(|at| *at <= latest_possible) else {
-            return false;
-        };
-        // An undated feed lags behind the system that it is made from.
-        let is_a_copy = other.source.as_ref().is_some_and(|it| it.format != Format::Plain)
-            && !self.solution.shares_an_id(&other.solution);
-        other.solution.created_at.map_or(is_a_copy, |at| at < made)
-    }
-
     /// The event that records it as the earthquake's next solution.
     pub(super) fn recorded(&self, earthquake: &Earthquake, preferred: bool) -> EarthquakeEvent {
         EarthquakeEvent::ParametersUpdated {
@@ -70,17 +35,6 @@ impl SolutionRecord {
 }
 
 impl Earthquake {
-    /// Each source's newest word, newest first.
-    pub fn standing_solutions(&self) -> Vec<&SolutionRecord> {
-        let mut standing: Vec<&SolutionRecord> = Vec::new();
-        for record in self.solutions.iter().rev().filter(|it| it.stands && it.moved_to.is_none()) {
-            if !standing.iter().any(|newer| newer.solution.has_same_source(&record.solution)) {
-                standing.push(record);
-            }
-        }
-        standing
-    }
-
     pub(super) fn report(&self, report: &Report, context: Context) -> Result<Verdict, Refusal> {
         let is_open = self.current().is_some();
         if is_open && report.mode != self.mode {
@@ -118,9 +72,6 @@ impl Earthquake {
         if report.mode == Mode::Live {
             not_in_the_future("origin_time", origin_time, context)?;
         }
-        if let Some(known) = self.repeated_by(new, report) {
-            return Ok(Verdict::AlreadyDone(Subject::Solution(known.number)));
-        }
         let policy = context.policy;
         let mut record = SolutionRecord {
             number: count(&self.solutions) + 1,
@@ -132,6 +83,9 @@ impl Earthquake {
             moved_to: None,
             source: report.source.clone(),
         };
+        if let Some(known) = self.repeated_by(&record, report) {
+            return Ok(Verdict::AlreadyDone(Subject::Solution(known.number)));
+        }
         let Some(current) = self.current() else {
             return Ok(Verdict::Record(vec![record.recorded(self, true)]));
         };
@@ -143,7 +97,7 @@ impl Earthquake {
         record.stands = !is_hindsight && !loses_magnitude && !self.is_late(&record, policy);
         let is_decreed = report.addressed || record.is_own();
         let is_named = report.addressed && !matches!(report.news, News::Bulletin(_));
-        let preferred = record.stands && (is_named || replaces(&record, current, policy));
+        let preferred = record.stands && (is_named || self.prefers(&record, current, context));
 
         // One agency's deletion, often of a duplicate, does not unsay what the others report.
         if preferred && new.nature == Nature::Deleted && !is_decreed {
@@ -158,31 +112,27 @@ impl Earthquake {
         Ok(Verdict::Record(vec![record.recorded(self, preferred)]))
     }
 
-    /// A sender may go back to earlier figures, which only a date would tell from a repeat. A list
-    /// that is read again and again never means that.
-    fn repeated_by(&self, new: &Solution, report: &Report) -> Option<&SolutionRecord> {
+    /// A sender may go back to earlier figures, which only a date would tell from a repeat. A file
+    /// that is read again never means that.
+    fn repeated_by(&self, new: &SolutionRecord, report: &Report) -> Option<&SolutionRecord> {
         let is_reread = report.imported
-            || new.created_at.is_some()
-            || report.source.as_ref().is_some_and(|it| it.way == Way::Poller);
-        let last = self.solutions.iter().rfind(|it| it.solution.has_same_source(new));
+            || new.solution.created_at.is_some()
+            || report.source.as_ref().is_some_and(|it| !it.is_a_message());
+        let last = self.solutions.iter().rfind(|it| it.has_same_source(new));
         let is_unchanged = |known: &SolutionRecord| {
             known.number == self.current_solution
                 || (!report.addressed && last.is_some_and(|last| last.number == known.number))
         };
+        let was_hindsight = |known: &SolutionRecord| {
+            !self.imported
+                && !report.imported
+                && known.source.as_ref().is_some_and(|it| it.imported)
+        };
         self.solutions.iter().rfind(|known| {
-            *known.solution == *new
+            known.solution == new.solution
                 && known.moved_to.is_none()
+                && !was_hindsight(known)
                 && (is_reread || is_unchanged(known))
-        })
-    }
-
-    /// Whether its agency had replaced it already.
-    fn is_late(&self, new: &SolutionRecord, policy: &Policy) -> bool {
-        self.standing_solutions().into_iter().any(|known| {
-            let is_renamed = known.solution.has_same_agency(&new.solution)
-                && [known, new].iter().all(|it| it.solution.nature != Nature::Deleted);
-            (is_renamed || known.solution.has_same_source(&new.solution))
-                && known.outdates(new, policy)
         })
     }
 
@@ -209,6 +159,8 @@ impl Earthquake {
         match (report.news.solution(), self.current()) {
             (None, None) => return Err(Refusal::UnknownEarthquake),
             (None, Some(_)) => {}
+            (_, Some(current))
+                if evidence.stance != Stance::Threat && !current.is_from_a_bulletin() => {}
             (Some(solution), current) => match self.take(&solution, report, context) {
                 Ok(Verdict::Record(taken)) => {
                     events.extend(taken.into_iter().filter(EarthquakeEvent::changes_solution));
@@ -233,33 +185,13 @@ impl Earthquake {
         field: &str,
         number: u32,
     ) -> Result<&SolutionRecord, Invalid> {
-        let found = self.solution(number).filter(|it| it.moved_to.is_none());
-        found
-            .ok_or_else(|| Invalid::new(field, format!("this earthquake has no solution {number}")))
-    }
-}
-
-/// Whether a solution that is its source's newest is better than the one in use.
-pub(super) fn replaces(new: &SolutionRecord, current: &SolutionRecord, policy: &Policy) -> bool {
-    let in_use = &current.solution;
-    if new.solution.has_same_source(in_use) {
-        return true;
-    }
-    if new.solution.nature == Nature::Deleted {
-        return new.is_own();
-    }
-    let lacks_figures =
-        in_use.nature == Nature::Earthquake && in_use.parameters.magnitude.is_none();
-    if in_use.nature == Nature::Deleted || lacks_figures {
-        return true;
-    }
-    match new.rank(policy).cmp(&current.rank(policy)) {
-        Ordering::Less => true,
-        Ordering::Equal => !current.outdates(new, policy),
-        // With no proposal before them, the officers would never see it.
-        Ordering::Greater => {
-            new.outcome == Outcome::Warning
-                && matches!(current.outcome, Outcome::RecordOnly | Outcome::WebsiteOnly)
+        let fault = |reason| Err(Invalid::new(field, reason));
+        match self.solution(number) {
+            Some(SolutionRecord { moved_to: Some(other), .. }) => {
+                fault(format!("solution {number} has been split off to {other}"))
+            }
+            Some(record) => Ok(record),
+            None => fault(format!("this earthquake has no solution {number}")),
         }
     }
 }
