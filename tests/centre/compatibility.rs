@@ -86,3 +86,26 @@ async fn a_store_of_format_2_opens_whole() {
             .contains("<form")
     );
 }
+
+#[actix_web::test]
+async fn a_store_of_format_3_opens_whole() {
+    let (_process, _, duty, _folder) = open(include_str!("../samples/format-3.sql")).await;
+    let listed = duty.all("/v1/earthquakes");
+    assert_eq!(column(&listed, "imported"), json!([true, false, false]));
+    let earthquake = duty.get(&format!("/v1/earthquakes/{}", text(&listed[2]["id"]))).expect(200);
+    assert_eq!(column(&earthquake["solutions"], "restates"), json!([null, null, 2, null, 1]));
+    assert_eq!(earthquake["solutions"][3]["moved_to"], listed[1]["id"]);
+    assert_eq!(earthquake["evidence"][0]["places"][1]["height_m"], 0.36);
+    let original = text(&earthquake["solutions"][0]["source"]["original"]);
+    assert!(duty.get(&format!("/v1/originals/{original}")).text.contains("bmg2012abcd"));
+}
+
+#[actix_web::test]
+async fn a_report_finds_an_earthquake_that_an_earlier_release_recorded() {
+    let (_process, _, duty, _folder) = open(include_str!("../samples/format-1.sql")).await;
+    let known = &duty.all("/v1/earthquakes")[0];
+    let [time, latitude, longitude] =
+        ["origin_time", "latitude", "longitude"].map(|it| &known["parameters"][it]);
+    let report = json!({ "agency": "GFZ", "origin_time": time, "latitude": latitude, "longitude": longitude });
+    assert_eq!(duty.post("/v1/reports", &report).expect(201)["earthquake"], known["id"]);
+}

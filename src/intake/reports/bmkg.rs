@@ -35,9 +35,12 @@ pub fn read(root: &Element, limits: Limits) -> Result<Vec<Entry>, Invalid> {
     let entries = list(root).all("gempa").chain(root.all("info"));
     // A feed with no earthquake has one blank entry.
     limits.read_each(entries.filter(|it| !it.children.is_empty()), |entry| {
-        // Not the place's name: Tes is a town in Bengkulu.
-        let marked = ["status", "subject", "headline", "potential", "Potensi"];
-        let is_test = marked.iter().any(|path| starts_as_a_test(entry, path))
+        // A headline goes on to name the place, and Tes is a town in Bengkulu.
+        let marks = ["status", "subject", "potential", "Potensi"]
+            .into_iter()
+            .filter_map(|it| entry.text(it));
+        let is_test = marks.flat_map(values::words).any(values::is_test_word)
+            || starts_as_a_test(entry, "headline")
             || entry.text("eventid").is_some_and(|id| id.to_lowercase().starts_with("iowave"));
         Ok(Reported::of(News::Solution(solution(entry)?), is_all_test || is_test))
     })
@@ -156,6 +159,7 @@ mod tests {
         assert!(
             is_test("TES", "area", "Papua") && is_test("Actual", "headline", "TES Peringatan Dini")
         );
+        assert!(is_test("Actual", "potential", "Ini hanya UJI COBA"));
         assert!(!is_test("Actual", "area", "Tes, Lebong"));
     }
 
