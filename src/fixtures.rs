@@ -14,7 +14,7 @@ use crate::domain::earthquake::EarthquakeEvent;
 use crate::domain::observation::{Finding, Instrument, Observation};
 use crate::domain::policy::Policy;
 use crate::domain::series::{Serial, Threat};
-use crate::domain::solution::{Nature, Parameters, Setting, Solution};
+use crate::domain::solution::{Parameters, Setting, Solution};
 use crate::domain::{Mode, Timestamp};
 use crate::events::database::{Database, STORE};
 use crate::events::keys::Keys;
@@ -61,26 +61,17 @@ pub fn segment(province: &str, name: &str, level: Level) -> Segment {
 
 /// At sea, at 08:38.
 pub fn solution(magnitude: f64, depth_km: f64) -> Solution {
-    Solution {
-        parameters: Parameters {
-            origin_time: at("08:38"),
-            latitude: 2.31,
-            longitude: 92.67,
-            depth_km: Some(depth_km),
-            magnitude: Some(magnitude),
-            magnitude_type: None,
-            region: None,
-            remarks: Vec::new(),
-        },
-        nature: Nature::Earthquake,
-        setting: Some(Setting::Sea),
-        agency: None,
-        source_id: None,
-        created_at: None,
-        caveats: Vec::new(),
-        mechanism: None,
-        aliases: Vec::new(),
-    }
+    let parameters = Parameters {
+        origin_time: at("08:38"),
+        latitude: 2.31,
+        longitude: 92.67,
+        depth_km: Some(depth_km),
+        magnitude: Some(magnitude),
+        magnitude_type: None,
+        region: None,
+        remarks: Vec::new(),
+    };
+    Solution { setting: Some(Setting::Sea), ..Solution::of(parameters) }
 }
 
 pub fn calm(location: &str, time: &str) -> Observation {

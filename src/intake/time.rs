@@ -10,7 +10,7 @@ use crate::domain::Timestamp;
 
 const EXAMPLE: &str = "write it like 2012-04-11T08:38:29Z or 2012-04-11 15:38:29 WIB";
 const LONGEST: usize = 100;
-const ZONES: [(&str, i32); 6] =
+pub const ZONES: [(&str, i32); 6] =
     [("WITA", 8), ("WIB", 7), ("WIT", 9), ("UTC", 0), ("GMT", 0), ("Z", 0)];
 /// The first three letters, in English and in Indonesian.
 const MONTHS: [&str; 12] = [
@@ -43,42 +43,6 @@ pub enum DateOrder {
     Dmy,
     Mdy,
     Ymd,
-}
-
-/// Of a zone's name, or of one such as `UTC+7`.
-pub fn hours_east(zone: &str) -> Option<i32> {
-    let zone = zone.to_uppercase();
-    // A heading loses its punctuation before it is compared.
-    let offset = offset(&zone).or_else(|| offset(&format!("+{}", zone.strip_prefix("UTC")?)))?;
-    Some(offset.local_minus_utc()).filter(|seconds| seconds % 3600 == 0).map(|it| it / 3600)
-}
-
-/// The zone that a column's heading names, as in `time_utc`, `TimeUTC` or `Jam (UTC+7)`.
-pub fn zone_in(heading: &str) -> Option<i32> {
-    let heading = heading.to_uppercase().replace(' ', "");
-    let mut names = ZONES.iter().filter(|(name, _)| name.len() > 1);
-    let (at, (name, hours)) = names.find_map(|zone| Some((heading.find(zone.0)?, zone)))?;
-    let after = &heading[at + name.len()..];
-    let shift = after.split(|c: char| !c.is_ascii_digit() && !"+-:".contains(c)).next()?;
-    if shift.contains(|c: char| c.is_ascii_digit()) { hours_east(shift) } else { Some(*hours) }
-}
-
-pub fn has_date(text: &str) -> bool {
-    parse(text, Convention { order: Some(DateOrder::Dmy), ..UTC }).is_ok()
-        || order_shown(text).is_some()
-}
-
-/// The order of day and month, where only one makes a date of this text.
-pub fn order_shown(text: &str) -> Option<DateOrder> {
-    if text.bytes().take_while(u8::is_ascii_digit).count() > 2 {
-        return None;
-    }
-    let fits = |order| parse(text, Convention { order: Some(order), ..UTC }).is_ok();
-    match (fits(DateOrder::Dmy), fits(DateOrder::Mdy)) {
-        (true, false) => Some(DateOrder::Dmy),
-        (false, true) => Some(DateOrder::Mdy),
-        _ => None,
-    }
 }
 
 /// Indonesian writes a time of day with dots, as in `15.38.29`, and ISO 8601's basic form has no
@@ -196,7 +160,7 @@ fn calendar_date(text: &str, order: Option<DateOrder>) -> Option<Result<NaiveDat
     }
 }
 
-fn offset(zone: &str) -> Option<FixedOffset> {
+pub fn offset(zone: &str) -> Option<FixedOffset> {
     if let Some((_, hours)) = ZONES.iter().find(|(name, _)| *name == zone) {
         return FixedOffset::east_opt(hours * 3600);
     }

@@ -4,7 +4,7 @@ use crate::domain::Timestamp;
 use crate::domain::invalid::Invalid;
 use crate::intake::reports::values;
 use crate::intake::table::{Column, Row, Table};
-use crate::intake::time::{self, Convention, DateOrder};
+use crate::intake::time::{self, Convention, DateOrder, UTC, ZONES, offset};
 
 /// Each of these may have its zone after it.
 const TIME: Column = &[
@@ -45,10 +45,10 @@ pub struct Moment {
 
 impl Moment {
     pub fn of(table: &Table, is_utc: bool) -> Result<Self, Invalid> {
-        let zone_of = |index: &usize| time::zone_in(table.title(*index));
+        let zone_of = |index: &usize| zone_in(table.title(*index));
         let zoned = |column| {
             let mut all =
-                table.indices_with(column, |it| time::hours_east(it).is_some() || it == "local");
+                table.indices_with(column, |it| hours_east(it).is_some() || it == "local");
             // Where a time is given in two zones, one that is known is taken, and UTC first.
             all.sort_by_key(|index| {
                 (table.title(*index).to_lowercase().contains("local"), zone_of(index) != Some(0))
@@ -111,7 +111,7 @@ impl Moment {
                 format!("{year}-{month}-{day} {hour}:{minute}:{}", second.first().unwrap_or(&"0"))
             }
             // A date may stand beside a whole time.
-            [_, whole] if time::has_date(whole) => whole.into(),
+            [_, whole] if has_date(whole) => whole.into(),
             _ => cells.join(" "),
         };
         let zone = self.zone.and_then(|it| row.cell(it)).filter(|_| {
@@ -122,7 +122,7 @@ impl Moment {
 
     /// One 26/12 in the file says what its 11/04 means.
     pub fn learn_date_order(&mut self, rows: &[Result<Row, Invalid>]) {
-        let mut shown = rows.iter().flatten().filter_map(|row| time::order_shown(&self.text(row)));
+        let mut shown = rows.iter().flatten().filter_map(|row| order_shown(&self.text(row)));
         let first = shown.next();
         let order = first.filter(|first| shown.all(|order| order == *first));
         self.convention.order = self.convention.order.or(order);
@@ -141,5 +141,41 @@ impl Moment {
         });
         let read = read.map_err(|reason| Invalid::new("time", reason))?;
         read.ok_or_else(|| Invalid::new("time", "must not be blank"))
+    }
+}
+
+/// Of a zone's name, or of one such as `UTC+7`.
+fn hours_east(zone: &str) -> Option<i32> {
+    let zone = zone.to_uppercase();
+    // A heading loses its punctuation before it is compared.
+    let offset = offset(&zone).or_else(|| offset(&format!("+{}", zone.strip_prefix("UTC")?)))?;
+    Some(offset.local_minus_utc()).filter(|seconds| seconds % 3600 == 0).map(|it| it / 3600)
+}
+
+/// The zone that a column's heading names, as in `time_utc`, `TimeUTC` or `Jam (UTC+7)`.
+fn zone_in(heading: &str) -> Option<i32> {
+    let heading = heading.to_uppercase().replace(' ', "");
+    let mut names = ZONES.iter().filter(|(name, _)| name.len() > 1);
+    let (at, (name, hours)) = names.find_map(|zone| Some((heading.find(zone.0)?, zone)))?;
+    let after = &heading[at + name.len()..];
+    let shift = after.split(|c: char| !c.is_ascii_digit() && !"+-:".contains(c)).next()?;
+    if shift.contains(|c: char| c.is_ascii_digit()) { hours_east(shift) } else { Some(*hours) }
+}
+
+fn has_date(text: &str) -> bool {
+    time::parse(text, Convention { order: Some(DateOrder::Dmy), ..UTC }).is_ok()
+        || order_shown(text).is_some()
+}
+
+/// The order of day and month, where only one makes a date of this text.
+fn order_shown(text: &str) -> Option<DateOrder> {
+    if text.bytes().take_while(u8::is_ascii_digit).count() > 2 {
+        return None;
+    }
+    let fits = |order| time::parse(text, Convention { order: Some(order), ..UTC }).is_ok();
+    match (fits(DateOrder::Dmy), fits(DateOrder::Mdy)) {
+        (true, false) => Some(DateOrder::Dmy),
+        (false, true) => Some(DateOrder::Mdy),
+        _ => None,
     }
 }
