@@ -35,7 +35,7 @@ fn measure(text: &str) -> Result<Option<(f64, String)>, String> {
     if MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(text.trim())) {
         return Ok(None);
     }
-    let is_around = |c: char| c.is_alphabetic() || c.is_whitespace() || "°()".contains(c);
+    let is_around = |c: char| c.is_alphabetic() || c.is_whitespace() || c == '°';
     let figures = text.trim_matches(is_around);
     let value = number(figures).ok_or_else(|| format!("{} is not a number", quoted(text)))?;
     let letters =
@@ -43,9 +43,11 @@ fn measure(text: &str) -> Result<Option<(f64, String)>, String> {
     Ok(Some((value, letters)))
 }
 
-/// Such as `7.4`, `7,4 SR` or `Mw 7.4`.
+/// Such as `7.4`, `7,4 SR` or `7.4 Mw(mB)`.
 pub fn magnitude(text: &str) -> Result<Option<f64>, String> {
-    Ok(measure(text)?.map(|(value, _)| value))
+    // Brackets around a scale are harmless. Around the figure they may mean a minus.
+    let bare = if text.starts_with('(') { text.into() } else { text.replace(['(', ')'], " ") };
+    Ok(measure(&bare)?.map(|(value, _)| value))
 }
 
 /// `bare_km` is the length of the format's unit, for a depth that names none.
@@ -142,6 +144,7 @@ mod tests {
         }
         assert_eq!(degrees("158.1 BB", EAST), Ok(Some(-158.1)));
         assert!(degrees("-7.59 LU", NORTH).unwrap_err().contains("negative"));
+        assert!(degrees("(7.59)", NORTH).is_err() && magnitude("7.4 Mw(mB)") == Ok(Some(7.4)));
         assert!(degrees("122.2 BT", NORTH).unwrap_err().contains("swapped"));
     }
 

@@ -134,20 +134,19 @@ impl<'a> Table<'a> {
         self.body.split(['\n', '\r']).filter(|line| !line.trim_ascii().is_empty()).map(drop)
     }
 
-    /// Closes a quotation mark at the end of its line where a whole row follows, which it would
-    /// otherwise swallow.
+    /// Closes a quotation mark that a whole row leaves open, before it swallows the next.
     pub fn with_quotes_closed(self) -> Self {
         let separator = char::from(self.separator);
-        let is_row = |line: &str| {
-            line.matches(separator).count() + 1 >= self.headings.len().div_ceil(2).max(3)
-        };
+        let is_row = |line: &str| line.matches(separator).count() + 1 >= self.headings.len();
         let (mut body, mut is_quoted) = (String::with_capacity(self.body.len()), false);
+        let mut last = "";
         for line in self.body.split_inclusive('\n') {
-            if is_quoted && is_row(line) {
+            if is_quoted && is_row(last) && is_row(line) {
                 body.pop();
                 body.push_str("\"\n");
                 is_quoted = false;
             }
+            last = if is_quoted { last } else { line };
             // A mark opens a cell only at its start, and two in a row stand for one.
             let mut may_open = true;
             for c in line.chars() {

@@ -118,3 +118,9 @@ fn a_row_that_is_cut_off_is_refused_or_flagged() {
     assert!(read[0].as_ref().unwrap_err().contains("cut off"));
     assert!(read[1].as_ref().unwrap().caveats[0].contains("fewer cells"));
 }
+
+#[test]
+fn a_line_break_in_an_early_cell_does_not_cut_its_row() {
+    let read = solutions("region,time,lat,lon,mag\n\"Banda\nSea\",2012-04-11T08:38Z,1,2,5.5");
+    assert_eq!(read[0].as_ref().unwrap().parameters.magnitude, Some(5.5));
+}
