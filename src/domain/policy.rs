@@ -79,6 +79,11 @@ impl Minutes {
 }
 
 impl Timing {
+    /// Whether a live earthquake of this origin time is past getting a first warning.
+    pub fn is_too_old(&self, origin_time: Timestamp, now: Timestamp) -> bool {
+        now - origin_time > self.too_old_after_minutes.span()
+    }
+
     pub fn clock_tolerance(&self) -> TimeDelta {
         TimeDelta::seconds(self.clock_tolerance_seconds.into())
     }

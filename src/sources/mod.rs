@@ -12,6 +12,7 @@ use serde::Deserialize;
 use crate::domain::invalid::{self, Invalid};
 use crate::domain::policy::Criteria;
 use crate::domain::solution::Parameters;
+use crate::intake::reports::MAGNITUDES;
 
 /// A source that answers, and has had no news for this long, may have frozen.
 pub const STALE_AFTER_SECONDS: u32 = 7 * 24 * 3600;
@@ -80,7 +81,7 @@ impl PollSettings {
             return Err(Invalid::new("bounds", reason));
         }
         self.from_magnitude
-            .map(|it| invalid::in_range("from_magnitude", it, -3.0..=10.0, ""))
+            .map(|it| invalid::in_range("from_magnitude", it, MAGNITUDES, ""))
             .transpose()?;
         Ok(Interest { from_magnitude: self.from_magnitude, bounds: self.bounds })
     }

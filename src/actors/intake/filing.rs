@@ -89,8 +89,9 @@ impl<'a> Filing<'a> {
             return Err(Invalid::new("exercise_name", "goes with mode=exercise"));
         }
         let claim = reported.news.solution().filter(|_| earthquake.is_none()).map(|solution| {
-            let age = self.archive.auditor.clock.now() - solution.parameters.origin_time;
-            let is_old = mode == Mode::Live && age > policy.timing.too_old_after_minutes.span();
+            let (origin_time, now) =
+                (solution.parameters.origin_time, self.archive.auditor.clock.now());
+            let is_old = mode == Mode::Live && policy.timing.is_too_old(origin_time, now);
             let is_wanted = self.incoming.interest.covers(&solution.parameters, &policy.criteria);
             Claim {
                 sighting: Sighting::of(&solution, mode, Some(source)),

@@ -15,7 +15,6 @@ pub use archive::Archive;
 pub use board::{Board, SourceStatus};
 use bytes::Bytes;
 pub use poller::Poller;
-use serde::Serialize;
 use uuid::Uuid;
 pub use watcher::Watcher;
 
@@ -84,7 +83,7 @@ impl Incoming {
 }
 
 /// What came of a file's entries, in numbers.
-#[derive(Default, Serialize)]
+#[derive(Default)]
 pub struct Tally {
     /// New earthquakes.
     pub opened: usize,

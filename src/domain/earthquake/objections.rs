@@ -29,7 +29,7 @@ impl Earthquake {
         if self.imported {
             return Err(Refusal::Imported);
         }
-        let old = now - origin_time > policy.timing.too_old_after_minutes.span();
+        let old = policy.timing.is_too_old(origin_time, now);
         if old && self.mode == Mode::Live && !self.has_warned() {
             return Err(Refusal::TooOld(origin_time));
         }

@@ -15,7 +15,7 @@ mod values;
 use std::io::{self, Read};
 
 pub(super) use bmkg::{FEED, date_and_time, solution as bmkg_solution};
-pub use form::ReportForm;
+pub use form::{MAGNITUDES, ReportForm};
 use uuid::Uuid;
 
 use super::encoding::{decode, is_guessed};
