@@ -141,16 +141,12 @@ impl From<Refusal> for Problem {
 
 impl From<LocalRefusal> for Problem {
     fn from(refusal: LocalRefusal) -> Self {
-        let (status, code) = match &refusal {
+        let status = match &refusal {
             LocalRefusal::Invalid(fault) => return fault.clone().into(),
-            LocalRefusal::NotAPerson => (StatusCode::FORBIDDEN, "not_a_person"),
-            LocalRefusal::HeadDecides(_) => (StatusCode::CONFLICT, "head_decides"),
-            LocalRefusal::NoDecision => (StatusCode::CONFLICT, "no_decision"),
-            LocalRefusal::AdviceHasRisen => (StatusCode::CONFLICT, "advice_has_risen"),
-            LocalRefusal::NoEvacuation => (StatusCode::CONFLICT, "no_evacuation"),
-            LocalRefusal::NoSirens => (StatusCode::CONFLICT, "no_sirens"),
+            LocalRefusal::NotAPerson => StatusCode::FORBIDDEN,
+            _ => StatusCode::CONFLICT,
         };
-        Self::new(status, code, refusal)
+        Self::new(status, refusal.code(), refusal)
     }
 }
 

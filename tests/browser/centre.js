@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import net from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -12,7 +12,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 export const PASSWORD = "twelve letters or more";
 /** Only ever reached when a test is failing. */
-export const PATIENCE = 120_000;
+export const PATIENCE = Number(process.env.SMONG_TEST_PATIENCE_MILLIS ?? 120_000);
+/** The settings of a centre whose officers give the levels. */
+export const NO_FORECAST = "forecast.automatic = false\n";
 
 export async function eventually(look) {
   for (const until = Date.now() + PATIENCE; ; await sleep(50)) {
@@ -32,9 +34,12 @@ export function run(t, words, ...parameters) {
   });
 }
 
-export async function startCentre(t) {
+/** `settings` is the text of its configuration file. */
+export async function startCentre(t, settings = "") {
   const folder = mkdtempSync(join(tmpdir(), "smong-"));
-  const url = await run(t, "Listening on", "serve", "--listen", "127.0.0.1:0", "--data-dir", folder);
+  const config = join(folder, "smong.toml");
+  writeFileSync(config, settings);
+  const url = await run(t, "Listening on", "serve", "--listen", "127.0.0.1:0", "--data-dir", folder, "--config", config);
   t.after(() => rmSync(folder, { recursive: true, maxRetries: 5 }));
   const holding = (token) => async (method, path, body) => {
     const answer = await fetch(url + path, { method, body: JSON.stringify(body), headers: { Authorization: `Bearer ${token}` } });
@@ -62,9 +67,23 @@ export async function startCentre(t) {
 
   /** Gives the earthquake's path, once the forecast is in its proposal. */
   async function report(more = {}) {
+    const path = await reportWith(null, more);
+    await eventually(async () => (await duty("GET", path)).proposal.assessment);
+    return path;
+  }
+
+  /** Gives these coasts of Aceh their heights, as in `{ Simeulue: 4 }`. */
+  function assess(earthquake, heights) {
+    const eta = new Date(Date.now() + 30 * 60_000);
+    const segments = Object.entries(heights).map(([name, height_m]) => ({ province: "Aceh", name, height_m, eta }));
+    return duty("POST", `${earthquake}/assessments`, { segments });
+  }
+
+  /** For a centre that does not forecast. Gives the earthquake's path. */
+  async function reportWith(heights, more = {}) {
     const quake = { origin_time: new Date(Date.now() - 60_000), latitude: 2.31, longitude: 92.67, depth_km: 10, magnitude: 8.5, ...more };
     const path = `/v1/earthquakes/${(await duty("POST", "/v1/reports", quake)).earthquake}`;
-    await eventually(async () => (await duty("GET", path)).proposal.assessment);
+    if (heights) await assess(path, heights);
     return path;
   }
 
@@ -74,7 +93,13 @@ export async function startCentre(t) {
     return second("POST", `${proposal}/release`);
   }
 
-  return { url, admin, duty, account, addLocality, report, release };
+  /** Ends its warning before its time. */
+  async function end(earthquake) {
+    await duty("POST", `${earthquake}/proposals`, { kind: "warning_4", evidence: "Quiet gauges", override_reason: "A test" });
+    return release(earthquake);
+  }
+
+  return { url, admin, duty, second, account, addLocality, assess, report, reportWith, release, end };
 }
 
 /** While it is cut, bytes vanish and nothing is refused, as when a cable is pulled. */

@@ -22,7 +22,9 @@ mod operating;
 mod public;
 mod receipts;
 mod recipients;
+mod registers;
 mod replay;
+mod review;
 mod screens;
 mod sea;
 #[cfg(unix)]

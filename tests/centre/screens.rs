@@ -159,7 +159,10 @@ fn in_chromium(file: &str) {
 #[test]
 #[ignore = "needs Chromium, and `npm ci`"]
 fn in_chromium_people_do_their_work() {
-    ["warning", "receiver", "administration"].into_iter().for_each(in_chromium);
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/browser")).unwrap();
+    let files = Vec::from_iter(folder.map(|it| it.unwrap().file_name().into_string().unwrap()));
+    let suites = files.iter().filter_map(|it| it.strip_suffix(".test.js"));
+    suites.filter(|it| *it != "pages").for_each(in_chromium);
 }
 
 #[test]

@@ -84,6 +84,21 @@ pub enum LocalRefusal {
     NoSirens,
 }
 
+impl LocalRefusal {
+    /// The stable name that clients match on.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Invalid(_) => "invalid",
+            Self::NotAPerson => "not_a_person",
+            Self::HeadDecides(_) => "head_decides",
+            Self::NoDecision => "no_decision",
+            Self::AdviceHasRisen => "advice_has_risen",
+            Self::NoEvacuation => "no_evacuation",
+            Self::NoSirens => "no_sirens",
+        }
+    }
+}
+
 impl LocalCommand {
     pub fn name(&self) -> &'static str {
         match self {

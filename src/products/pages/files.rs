@@ -20,7 +20,10 @@ pub(super) const FILES: &[(&str, &str)] = embedded! {
     "receiver/receipts.html" "receiver/response.html" "review/audit.html" "review/charts.html"
     "review/frame.html" "review/list.html" "review/local.html" "review/log.html"
     "review/performance.html" "review/review.html" "review/then.html" "sign-in.html"
-    "station.html" "stations.html" "subscribe.html" "words/id.toml" "words/terms.toml"
+    "station.html" "stations.html" "subscribe.html"
+    "words/admin/id.toml" "words/admin/terms.toml" "words/console/id.toml"
+    "words/console/terms.toml" "words/receiver/id.toml" "words/receiver/terms.toml"
+    "words/review/id.toml" "words/review/terms.toml" "words/site/id.toml" "words/site/terms.toml"
 };
 
 pub fn file(name: &str) -> Option<&'static str> {

@@ -5,17 +5,28 @@ use std::sync::LazyLock;
 
 use serde::de::DeserializeOwned;
 
-use super::file;
+use super::files::FILES;
 
 /// In the order in which `terms.toml` gives each term.
 pub const LANGUAGES: [&str; 2] = ["en", "id"];
 
-static INDONESIAN: LazyLock<HashMap<String, String>> = LazyLock::new(|| read("words/id.toml"));
-static TERMS: LazyLock<HashMap<String, HashMap<String, [String; 2]>>> =
-    LazyLock::new(|| read("words/terms.toml"));
+/// One kind's terms by their names in the API, each in every language.
+type Terms = HashMap<String, [String; 2]>;
 
-fn read<T: DeserializeOwned + Default>(name: &str) -> T {
-    file(name).and_then(|text| toml::from_str(text).ok()).unwrap_or_default()
+static INDONESIAN: LazyLock<HashMap<String, String>> =
+    LazyLock::new(|| entries_of("/id.toml").collect());
+static TERMS: LazyLock<HashMap<String, Terms>> = LazyLock::new(|| {
+    let mut by_kind: HashMap<String, Terms> = HashMap::new();
+    for (kind, terms) in entries_of::<Terms>("/terms.toml") {
+        by_kind.entry(kind).or_default().extend(terms);
+    }
+    by_kind
+});
+
+/// Each group of screens has a folder under `words/`. This reads one file from each of them.
+fn entries_of<T: DeserializeOwned>(ending: &str) -> impl Iterator<Item = (String, T)> {
+    let files = FILES.iter().filter(move |(name, _)| name.ends_with(ending));
+    files.flat_map(|(_, text)| toml::from_str::<HashMap<String, T>>(text).unwrap_or_default())
 }
 
 pub fn phrase<'a>(language: &str, english: &'a str) -> &'a str {
@@ -50,7 +61,6 @@ pub fn filled(text: &str, value_of: impl Fn(&str) -> String) -> String {
 mod tests {
     use std::collections::BTreeSet;
 
-    use super::super::files::FILES;
     use super::*;
 
     fn quoted_after(openings: &[&str]) -> BTreeSet<&'static str> {

@@ -1,0 +1,1 @@
+//! Changes to the registers do what their answers say.
