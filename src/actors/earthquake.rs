@@ -170,8 +170,9 @@ impl Known {
             };
         }
         let mode = command.opens_in().unwrap_or(self.earthquake.mode);
-        let (series, series_revision) = history::series(&*services.store, mode).await?;
         let (policy, now) = (&services.profile.policy, services.now());
+        let (series, series_revision) =
+            history::series_for_numbering(&*services.store, mode, policy.year_at(now)).await?;
         let events = match self
             .earthquake
             .decide(command, earthquake::Context { policy, series: &series, agent, now })?

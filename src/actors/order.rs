@@ -39,7 +39,11 @@ impl Order {
 
     /// Adds to a report what the bundled geography knows of its epicentre.
     pub(super) fn describe(&mut self) {
-        let Command::Report(report) = &mut self.command else { return };
+        let report = match &mut self.command {
+            Command::Report(report) => report,
+            Command::Amend(amendment) => return geography::describe(&mut amendment.solution),
+            _ => return,
+        };
         match &mut report.news {
             News::Solution(solution) => geography::describe(solution),
             News::Bulletin(evidence) => {

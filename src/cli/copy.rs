@@ -4,16 +4,18 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
+use uuid::Uuid;
 
 use super::config::Location;
 use super::data_dir::{DataDir, PURPOSE, Purpose, STALE_UNTIL, lock};
-use super::say;
 use super::secret_files::{KEY_FILE, create_folder, write_secret};
 use super::storage::{LOG_ELSEWHERE, Place};
+use super::{operator, say};
 use crate::clock::Clock;
 use crate::domain::Timestamp;
-use crate::events::StoreError;
+use crate::domain::restore::{CentreEvent, Restore};
 use crate::events::lease::Lease;
+use crate::events::{Append, Cause, Origin, Priority, StoreError, Stream};
 use crate::samples::SampleStore;
 
 /// Each after those that it refers to.
@@ -87,10 +89,12 @@ pub async fn restore(Backup { folder, location }: Backup) -> Result<()> {
         "{} is not a backup of a live centre",
         folder.display()
     );
-    let made_at = made_at.and_then(|it| it.parse::<Timestamp>().ok()).map_or(now, |it| it.min(now));
+    let made_at = made_at.and_then(|it| it.parse::<Timestamp>().ok());
     let restored = copy(&backup, &place).await?;
     let events = check(&restored).await?;
-    restored.auditor.database.set(STALE_UNTIL, &made_at.to_rfc3339()).await?;
+    let stale_until = made_at.map_or(now, |made_at| made_at.min(now));
+    restored.auditor.database.set(STALE_UNTIL, &stale_until.to_rfc3339()).await?;
+    let skipped = record_restore(&restored, made_at, now).await?.skipped;
     restored.dedicate(Purpose::Serve).await?;
     restored.close().await;
     backup.close().await;
@@ -98,10 +102,32 @@ pub async fn restore(Backup { folder, location }: Backup) -> Result<()> {
         "Restored {events} events to {}. Nothing that they left unsent will be sent.",
         place.address
     ));
+    say(format!("{skipped} serial numbers are left out, in case they were used after the backup."));
     say(
         "Check the warnings in force, and the accounts and tokens, against what has happened since.",
     );
     Ok(())
+}
+
+/// A backup whose time is not known is taken to be as old as its last event.
+async fn record_restore(
+    restored: &DataDir,
+    backed_up_at: Option<Timestamp>,
+    now: Timestamp,
+) -> Result<Restore> {
+    let store = &restored.auditor.store;
+    let position = store.head().await?;
+    let last_event = store.read_all(position.saturating_sub(1), 1).await?.pop();
+    let last_event_at = last_event.map(|event| event.read()).transpose()?.map(|it| it.origin.at);
+    let backed_up_at = backed_up_at.or(last_event_at).unwrap_or(now);
+    let restore = Restore::new(Uuid::new_v4(), backed_up_at, now, position);
+    let cause = Cause::named("restore");
+    let origin = Origin { at: now, agent: operator(), cause, mode: None, earthquake: None };
+    let event = CentreEvent::CentreRestored(restore.clone());
+    store
+        .append(vec![Append::new(Stream::Centre, None, &origin, [event])], Priority::Urgent)
+        .await?;
+    Ok(restore)
 }
 
 pub async fn move_centre(Move { to, to_data_dir, location }: Move) -> Result<()> {

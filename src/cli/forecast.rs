@@ -258,7 +258,7 @@ fn write_maps(
     let given = Circumstances {
         quake: forecast.quake,
         origin_time: parameters.origin_time,
-        observations: &[],
+        observations: &Default::default(),
         levels: &profile.policy.levels,
     };
     let segments = &model.assessment(&forecast.coasts, None, &given).segments;

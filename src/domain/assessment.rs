@@ -67,6 +67,15 @@ pub struct Assessment {
     pub forecast: Option<Provenance>,
 }
 
+/// A coast that a person has raised. No forecast or outside system puts it below this level.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct RaisedLevel {
+    #[serde(flatten)]
+    pub segment: Segment,
+    /// The officer's name.
+    pub raised_by: String,
+}
+
 /// What it takes to make the same forecast again.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Provenance {

@@ -17,6 +17,7 @@ pub mod local;
 pub mod observation;
 pub mod policy;
 pub mod proposal;
+pub mod restore;
 pub mod series;
 pub mod siren;
 pub mod solution;

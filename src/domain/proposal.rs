@@ -112,6 +112,22 @@ pub enum Objection {
     GaugeNotCalm {
         location: String,
     },
+    /// A wave above the height of an Advisory has been in no warning.
+    WaveNotSent {
+        location: String,
+    },
+    /// This one and those after it arise only once the proposal has been made.
+    WaveReported {
+        observation: u32,
+        location: String,
+    },
+    EarthquakeGrown,
+    AnotherCentreWarns {
+        centre: String,
+    },
+    ObservationWithdrawn {
+        observation: u32,
+    },
 }
 
 impl fmt::Display for Objection {
@@ -131,6 +147,19 @@ impl fmt::Display for Objection {
             }
             Self::GaugeNotCalm { location } => {
                 write!(f, "the gauge at {location} saw a high wave, and no calm since")
+            }
+            Self::WaveNotSent { location } => {
+                write!(f, "no warning has told of the high wave at {location}")
+            }
+            Self::WaveReported { observation, location } => {
+                write!(f, "a wave has been reported at {location} (observation {observation})")
+            }
+            Self::EarthquakeGrown => write!(f, "a newer solution makes the earthquake graver"),
+            Self::AnotherCentreWarns { centre } => {
+                write!(f, "{centre} has come to hold that there is a threat")
+            }
+            Self::ObservationWithdrawn { observation } => {
+                write!(f, "observation {observation}, which it lists, has been found mistaken")
             }
             Self::NoCalmObserved { since } => {
                 write!(f, "nobody has observed a calm sea since {}", to_the_second(since))

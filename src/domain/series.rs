@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use chrono::{Datelike, TimeDelta};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -13,6 +14,7 @@ use super::Timestamp;
 use super::area::Gazetteer;
 use super::assessment::{Level, Segment, threatened};
 use super::bulletin::{Bulletin, Kind};
+use super::restore::Restore;
 
 /// A bulletin's number within its year, as in `103/warning/InaTEWS/IV/2012`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -50,6 +52,20 @@ pub struct Series {
     /// The bulletins of the newest one's minute.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub last_minute: Vec<Numbered>,
+    /// Where the other years' numbers stood, since a clock can be wrong by a year in either direction.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub other_years: Vec<YearsNumbers>,
+    /// The restores that these numbers allow for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub restores: Vec<Restore>,
+}
+
+/// The last numbers used in one year.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct YearsNumbers {
+    pub year: i32,
+    pub warnings: u32,
+    pub informations: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -77,10 +93,64 @@ pub struct Coast {
 }
 
 impl Series {
-    /// The next number and its year. A clock that steps back over New Year cannot repeat one.
-    pub fn next_number(&self, kind: Kind, year: i32) -> (u32, i32) {
-        let last = if kind == Kind::Information { self.informations } else { self.warnings };
-        if year > self.year { (1, year) } else { (last + 1, self.year) }
+    /// Absent for a year of which nothing is remembered.
+    pub fn numbers_of(&self, year: i32) -> Option<YearsNumbers> {
+        if year == self.year {
+            return Some(YearsNumbers {
+                year,
+                warnings: self.warnings,
+                informations: self.informations,
+            });
+        }
+        self.other_years.iter().find(|numbers| numbers.year == year).copied()
+    }
+
+    /// Makes this the year that is being counted, and remembers the one that was.
+    fn turn_to(&mut self, year: i32) {
+        let numbers = self.numbers_of(year).unwrap_or_default();
+        let left = self.numbers_of(self.year).filter(|left| left.warnings + left.informations > 0);
+        self.other_years.extend(left);
+        self.other_years.retain(|other| other.year != year);
+        self.year = year;
+        self.warnings = numbers.warnings;
+        self.informations = numbers.informations;
+    }
+
+    /// Each year has its own run, so no clock can repeat a number or carry its year into later ones.
+    pub fn next_number(&self, kind: Kind, year: i32) -> u32 {
+        let last = self.numbers_of(year).unwrap_or_default();
+        1 + if kind == Kind::Information { last.informations } else { last.warnings }
+    }
+
+    /// Leaves out the numbers that may have been used between the backup and its restore.
+    pub fn allow_for(&mut self, restore: &Restore) {
+        if self.restores.iter().any(|known| known.id == restore.id) {
+            return;
+        }
+        // A day either way covers every time zone.
+        let first_year = (restore.backed_up_at - TimeDelta::days(1)).year();
+        let last_year = (restore.restored_at + TimeDelta::days(1)).year();
+        for year in first_year..=last_year {
+            self.turn_to(year);
+            self.warnings = self.warnings.saturating_add(restore.skipped);
+            self.informations = self.informations.saturating_add(restore.skipped);
+        }
+        self.restores.push(restore.clone());
+    }
+
+    /// How many of an earthquake's sequences may have gone to bulletins that a restore has lost.
+    /// Even the earthquake may have been lost, and be reported again under the same id.
+    pub fn sequences_skipped(&self, origin_time: Timestamp) -> u32 {
+        if self.restores.iter().all(|restore| restore.restored_at < origin_time) {
+            return 0;
+        }
+        self.restores.iter().fold(0, |sum, restore| sum.saturating_add(restore.skipped))
+    }
+
+    /// After a restore it takes in that restore's id, so it is new whatever the clock said.
+    pub fn bulletin_id(&self, earthquake: Uuid, sequence: u32) -> Uuid {
+        let id = Bulletin::id_for(earthquake, sequence);
+        self.restores.last().map_or(id, |restore| Uuid::new_v5(&restore.id, id.as_bytes()))
     }
 
     /// A switch on the GTS takes a repeated heading for a duplicate. So a second bulletin within a
@@ -106,9 +176,7 @@ impl Series {
         next.last_minute.retain(|it| is_same_minute(it.issued_at, issued_at));
         let indicator = bulletin.heading.indicator.clone();
         next.last_minute.push(Numbered { issued_at, earthquake, kind, indicator });
-        if bulletin.serial.year != next.year {
-            (next.year, next.warnings, next.informations) = (bulletin.serial.year, 0, 0);
-        }
+        next.turn_to(bulletin.serial.year);
         match bulletin.kind {
             Kind::Information => next.informations = bulletin.serial.number,
             _ => next.warnings = bulletin.serial.number,
@@ -190,12 +258,37 @@ mod tests {
         assert_eq!(series.next_indicator(Uuid::from_u128(1), Kind::Information, at("08:44")), None);
     }
 
+    /// Gives the number and the year of each bulletin.
+    fn numbered<const N: usize>(series: &mut Series, years: [i32; N]) -> [(u32, i32); N] {
+        years.map(|year| {
+            let number = series.next_number(Kind::Warning1, year);
+            let serial = Serial { number, year, text: String::new() };
+            *series = series.after(&Bulletin { serial, ..bulletin(Kind::Warning1) });
+            (number, year)
+        })
+    }
+
     #[test]
     fn numbers_start_again_each_year_and_never_repeat() {
-        let series = Series { year: 2012, warnings: 102, informations: 7, ..Series::default() };
-        assert_eq!(series.next_number(Kind::Warning1, 2012), (103, 2012));
-        assert_eq!(series.next_number(Kind::Information, 2012), (8, 2012));
-        assert_eq!(series.next_number(Kind::Warning4, 2013), (1, 2013));
-        assert_eq!(series.next_number(Kind::Warning4, 2011), (103, 2012));
+        let mut series = Series { year: 2012, warnings: 102, informations: 7, ..Series::default() };
+        assert_eq!(series.next_number(Kind::Information, 2012), 8);
+        assert_eq!(numbered(&mut series, [2012, 2013, 2013]), [(103, 2012), (1, 2013), (2, 2013)]);
+    }
+
+    #[test]
+    fn a_bulletin_under_a_clock_a_year_ahead_leaves_later_serials_in_their_own_year() {
+        let serials = numbered(&mut Series::default(), [2012, 2013, 2012, 2012, 2013]);
+        assert_eq!(serials, [(1, 2012), (1, 2013), (2, 2012), (3, 2012), (2, 2013)]);
+    }
+
+    #[test]
+    fn a_restore_leaves_out_its_numbers_once() {
+        let mut series = Series { year: 2012, warnings: 5, ..Series::default() };
+        let restore = Restore::new(Uuid::nil(), at("09:00"), at("09:10"), 40);
+        series.allow_for(&restore);
+        assert_eq!(numbered(&mut series, [2012]), [(706, 2012)]);
+        series.allow_for(&restore);
+        assert_eq!(numbered(&mut series, [2012, 2013]), [(707, 2012), (1, 2013)]);
+        assert_eq!([at("09:05"), at("09:15")].map(|it| series.sequences_skipped(it)), [700, 0]);
     }
 }

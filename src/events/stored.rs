@@ -10,6 +10,7 @@ use crate::domain::access::RegisterEvent;
 use crate::domain::dispatch::DispatchEvent;
 use crate::domain::earthquake::EarthquakeEvent;
 use crate::domain::local::LocalEvent;
+use crate::domain::restore::CentreEvent;
 use crate::domain::series::SeriesEvent;
 use crate::domain::siren::SirenEvent;
 
@@ -22,6 +23,7 @@ pub enum Event {
     Register(RegisterEvent),
     Local(LocalEvent),
     Siren(SirenEvent),
+    Centre(CentreEvent),
 }
 
 macro_rules! event_from {
@@ -40,7 +42,8 @@ event_from!(
     Dispatch(DispatchEvent),
     Register(RegisterEvent),
     Local(LocalEvent),
-    Siren(SirenEvent)
+    Siren(SirenEvent),
+    Centre(CentreEvent)
 );
 
 /// The version in which this release writes a type of event.
@@ -84,6 +87,7 @@ impl Event {
             Some("register") => typed::<RegisterEvent>(tagged),
             Some("response") => typed::<LocalEvent>(tagged),
             Some("siren") => typed::<SirenEvent>(tagged),
+            Some("centre") => typed::<CentreEvent>(tagged),
             _ => Err(format!("the stream {stream} was written by a newer smong")),
         }
     }

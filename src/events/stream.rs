@@ -25,6 +25,8 @@ pub enum Stream {
     Response(Uuid),
     /// One command to a siren. Under the siren's own id, its controller's silences.
     Siren(Uuid),
+    /// What happens to the centre as a whole: its restores.
+    Centre,
 }
 
 impl Stream {
@@ -41,6 +43,7 @@ impl Stream {
             Self::Register => "register".into(),
             Self::Response(id) => format!("response-{id}"),
             Self::Siren(id) => format!("siren-{id}"),
+            Self::Centre => "centre".into(),
         }
     }
 }

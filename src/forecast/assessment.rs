@@ -7,7 +7,7 @@ use super::model::{Model, VERSION};
 use super::run::{Impact, THREAT_M};
 use crate::domain::Timestamp;
 use crate::domain::assessment::{Assessment, Level, Provenance, Segment};
-use crate::domain::observation::Observation;
+use crate::domain::observation::Observations;
 use crate::domain::policy::LevelHeights;
 use crate::domain::solution::Quake;
 
@@ -18,7 +18,7 @@ const DISTANT_KM: f64 = 1000.0;
 pub struct Circumstances<'a> {
     pub quake: Quake,
     pub origin_time: Timestamp,
-    pub observations: &'a [Observation],
+    pub observations: &'a Observations,
     pub levels: &'a LevelHeights,
 }
 

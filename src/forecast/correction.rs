@@ -127,7 +127,7 @@ mod tests {
         let given = Circumstances {
             quake,
             origin_time: at("08:38"),
-            observations: &[seen],
+            observations: &[seen].into(),
             levels: &profile.policy.levels,
         };
         model.assessment(&vec![Some(impact); model.coastlines.len()], None, &given)

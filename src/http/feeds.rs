@@ -76,7 +76,12 @@ async fn cap_feed(centre: Data<Centre>) -> Reply {
     let (mut news, timing) =
         (centre.views.last_words(RECENT).await?, &centre.profile.policy.timing);
     let updated = news.first().map_or(centre.now(), |newest| newest.issued_at);
-    news.retain(|it| !it.kind.warns() && cap::expiry(it, timing) > centre.now());
+    // One that was issued under a clock far ahead would otherwise stay until that time.
+    let is_recent = |bulletin: &Bulletin| {
+        let lifetime = cap::expiry(bulletin, timing) - bulletin.issued_at;
+        (centre.now() - bulletin.issued_at).abs() < lifetime
+    };
+    news.retain(|bulletin| !bulletin.kind.warns() && is_recent(bulletin));
     let alerts = editions(&centre, in_force(&centre).await?.into_iter().chain(news));
     let name = centre.profile.words_in("").map_or("", |words| &words.centre);
     open("application/atom+xml", cap::feed(&alerts, name, &centre.public_url, updated))

@@ -128,7 +128,9 @@ impl From<Refusal> for Problem {
         let with = |status| Self::new(status, refusal.code(), &refusal);
         match &refusal {
             Refusal::Invalid(fault) => fault.clone().into(),
-            Refusal::UnknownEarthquake | Refusal::UnknownProposal(_) => with(StatusCode::NOT_FOUND),
+            Refusal::UnknownEarthquake
+            | Refusal::UnknownProposal(_)
+            | Refusal::UnknownObservation(_) => with(StatusCode::NOT_FOUND),
             Refusal::SamePerson(_) | Refusal::NotAPerson => with(StatusCode::FORBIDDEN),
             Refusal::NeedsOverride(objections) | Refusal::NewObjections(objections) => Self {
                 lists: Box::new(Lists { objections: Some(objections.clone()), ..Lists::default() }),

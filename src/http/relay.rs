@@ -39,7 +39,13 @@ fn is_an_officers(path: &str) -> bool {
             "v1",
             "earthquakes",
             _,
-            "proposals" | "retraction" | "assessments" | "observations" | "solution",
+            "proposals"
+                | "retraction"
+                | "assessments"
+                | "observations"
+                | "solution"
+                | "solutions"
+                | "dismissal",
             ..,
         ] | ["console", _, "situation" | "decision" | "product" | "proposals", ..]
     )

@@ -22,6 +22,9 @@ pub struct AssessmentForm {
     pub source: Option<String>,
     /// The number of the solution that it was made for. The current one if absent.
     pub solution: Option<u32>,
+    /// The number of the assessment that these levels were edited from, or 0 if there was none.
+    /// They are then refused if a newer one has come.
+    pub based_on: Option<u32>,
     pub segments: Vec<SegmentForm>,
     /// When the last significant wave is due on any coast.
     #[schema(value_type = Option<String>, format = DateTime)]

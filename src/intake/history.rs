@@ -85,7 +85,13 @@ fn read_bulletin(
             notes.push(out_of_reach(area, "observation", observation.observed_at));
         }
     }
-    let form = AssessmentForm { source: None, solution: None, segments, last_wave_at: None };
+    let form = AssessmentForm {
+        source: None,
+        solution: None,
+        based_on: None,
+        segments,
+        last_wave_at: None,
+    };
     let assessment = form.check("BMKG, as published", policy)?;
     let draft = read_subject(info)?;
     Ok(Step {

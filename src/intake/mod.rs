@@ -2,6 +2,7 @@
 
 pub mod address;
 pub mod assessment;
+pub mod correction;
 pub mod device_entry;
 pub mod draft;
 pub mod easywave;

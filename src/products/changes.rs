@@ -22,11 +22,18 @@ pub enum Change {
 
 #[derive(Serialize)]
 pub struct ChangedCoast {
+    id: String,
     #[serde(flatten)]
     pub segment: Segment,
     pub change: Change,
     was: Option<Level>,
     was_due: Option<Timestamp>,
+}
+
+/// What tells a coast's row from the others, however the rows are sorted.
+pub fn row_id(coast: &Segment, places: &Gazetteer) -> String {
+    let (province, name) = places.segment_key(coast);
+    format!("{province}-{name}")
 }
 
 /// Every coast that is under threat in either. Those that have changed come first.
@@ -45,6 +52,7 @@ pub fn changes(before: &[Segment], after: &[Segment], places: &Gazetteer) -> Vec
             Some(_) => Change::Same,
         };
         ChangedCoast {
+            id: row_id(&segment, places),
             segment,
             change,
             was: was.map(|it| it.level),

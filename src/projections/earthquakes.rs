@@ -28,6 +28,9 @@ pub struct EarthquakeSummary {
     pub imported: bool,
     /// A merged earthquake stays in the list only if a bulletin has gone out for it.
     pub merged_into: Option<Uuid>,
+    /// An officer holds that it was entered by mistake.
+    #[serde(default)]
+    pub dismissed: bool,
 }
 
 const NOTABLE: &str = "notable";
@@ -47,7 +50,7 @@ pub(super) async fn apply(rows: &mut Transaction, recorded: &Recorded) -> Result
         } => {
             let (parameters, outcome) = (solution.parameters.clone(), *outcome);
             match if *number == 1 { None } else { load(rows, "earthquakes", id).await? } {
-                Some(known) => EarthquakeSummary { parameters, outcome, ..known },
+                Some(known) => EarthquakeSummary { parameters, outcome, dismissed: false, ..known },
                 None => EarthquakeSummary {
                     id,
                     mode,
@@ -58,6 +61,7 @@ pub(super) async fn apply(rows: &mut Transaction, recorded: &Recorded) -> Result
                     opened_at: recorded.origin.at,
                     imported: is_imported(rows, id).await?,
                     merged_into: None,
+                    dismissed: false,
                 },
             }
         }
@@ -67,6 +71,15 @@ pub(super) async fn apply(rows: &mut Transaction, recorded: &Recorded) -> Result
                     EarthquakeSummary { merged_into: Some(*into), ..known }
                 }
                 _ => return run(rows, "DELETE FROM earthquakes WHERE id = $1", id).await,
+            }
+        }
+        EarthquakeEvent::EarthquakeDismissed(_) | EarthquakeEvent::ProposalMade(_) => {
+            let dismissed = !event.ends_dismissal();
+            match load::<EarthquakeSummary>(rows, "earthquakes", id).await? {
+                Some(known) if known.dismissed != dismissed => {
+                    EarthquakeSummary { dismissed, ..known }
+                }
+                _ => return Ok(()),
             }
         }
         _ if let Some(bulletin) = event.bulletin()
@@ -112,6 +125,10 @@ impl Views {
         paging: Paging,
     ) -> Result<Page<EarthquakeSummary>, StoreError> {
         self.select("earthquakes", &Filter { mode: Some(mode), ..Filter::default() }, paging).await
+    }
+
+    pub async fn earthquake(&self, id: Uuid) -> Result<Option<EarthquakeSummary>, StoreError> {
+        Ok(self.select("earthquakes", &Filter::id(id), Paging::ONE).await?.newest())
     }
 
     /// The last reported of those for which the criteria call for a bulletin, oldest first.

@@ -6,6 +6,7 @@ use uuid::Uuid;
 use crate::domain::dispatch::{Delivery, DispatchEvent, GaugeAlert};
 use crate::domain::earthquake::Earthquake;
 use crate::domain::local::LocalResponse;
+use crate::domain::restore::{CentreEvent, Restore};
 use crate::domain::series::{Series, SeriesEvent};
 use crate::domain::{Mode, Timestamp};
 use crate::events::{Event, EventStore, Recorded, StoreError, Stream};
@@ -50,6 +51,37 @@ pub async fn series(store: &dyn EventStore, mode: Mode) -> Result<(Series, u64),
         }) => (series, revision),
         _ => (Series::default(), 0),
     })
+}
+
+/// The series as the next bulletin of this year must find it, with the revision of its stream.
+pub async fn series_for_numbering(
+    store: &dyn EventStore,
+    mode: Mode,
+    year: i32,
+) -> Result<(Series, u64), StoreError> {
+    let (mut series, revision) = series(store, mode).await?;
+    // Stores of format 5 and before forgot a year's numbers as soon as a later year had begun.
+    if year < series.year && series.numbers_of(year).is_none() {
+        let earlier = read(store, Stream::Series(mode)).await?;
+        let numbers = earlier.iter().rev().find_map(|recorded| match &recorded.event {
+            Event::Series(SeriesEvent::BulletinNumbered { series, .. }) => series.numbers_of(year),
+            _ => None,
+        });
+        series.other_years.extend(numbers);
+    }
+    for restore in restores(store).await? {
+        series.allow_for(&restore);
+    }
+    Ok((series, revision))
+}
+
+/// Oldest first.
+pub async fn restores(store: &dyn EventStore) -> Result<Vec<Restore>, StoreError> {
+    let restore = |recorded: Recorded| match recorded.event {
+        Event::Centre(CentreEvent::CentreRestored(restore)) => Some(restore),
+        _ => None,
+    };
+    Ok(read(store, Stream::Centre).await?.into_iter().filter_map(restore).collect())
 }
 
 /// With its events.

@@ -9,6 +9,7 @@ mod communication_tests;
 mod deliveries;
 mod earthquakes;
 pub mod history;
+mod open_proposals;
 mod responses;
 mod rows;
 mod sightings;
@@ -16,5 +17,6 @@ mod siren_commands;
 mod views;
 
 pub use earthquakes::EarthquakeSummary;
+pub use open_proposals::{OpenProposal, Undecided};
 pub use rows::{Filter, Page, Paging, position_of};
 pub use views::Views;

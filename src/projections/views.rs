@@ -11,8 +11,8 @@ use tokio::sync::Mutex;
 use tokio::time::{Instant, timeout};
 
 use super::{
-    acknowledgements, bulletins, coasts, communication_tests, deliveries, earthquakes, responses,
-    sightings, siren_commands,
+    acknowledgements, bulletins, coasts, communication_tests, deliveries, earthquakes,
+    open_proposals, responses, sightings, siren_commands,
 };
 use crate::events::database::{Connection, Database, Schema, Transaction};
 use crate::events::{EventStore, Recorded, StoreError};
@@ -27,6 +27,7 @@ const SCHEMA: Schema = Schema {
         ),
         ("association", include_str!("../../migrations/sqlite/views/0003_association.sql")),
         ("last mile", include_str!("../../migrations/sqlite/views/0004_last_mile.sql")),
+        ("open proposals", include_str!("../../migrations/sqlite/views/0005_open_proposals.sql")),
     ],
     durable: false,
 };
@@ -43,6 +44,7 @@ tokio::task_local! {
 #[derive(Clone, Copy)]
 enum Projection {
     Earthquakes,
+    OpenProposals,
     Sightings,
     Bulletins,
     Coasts,
@@ -53,8 +55,9 @@ enum Projection {
     SirenCommands,
 }
 
-const PROJECTIONS: [(Projection, &str); 9] = [
+const PROJECTIONS: [(Projection, &str); 10] = [
     (Projection::Earthquakes, "earthquakes"),
+    (Projection::OpenProposals, "open_proposals"),
     (Projection::Sightings, "sightings"),
     (Projection::Bulletins, "bulletins"),
     (Projection::Coasts, "coasts"),
@@ -69,6 +72,7 @@ impl Projection {
     async fn apply(self, rows: &mut Transaction, event: &Recorded) -> Result<(), StoreError> {
         match self {
             Self::Earthquakes => earthquakes::apply(rows, event).await,
+            Self::OpenProposals => open_proposals::apply(rows, event).await,
             Self::Sightings => sightings::apply(rows, event).await,
             Self::Bulletins => bulletins::apply(rows, event).await,
             Self::Coasts => coasts::apply(rows, event).await,

@@ -57,7 +57,8 @@ impl Case<'_> {
         let has_grown = is_m >= (was_m * GROWTH).max(was_m + LEAST_GROWTH_M)
             || self.policy.levels.level(is_m) > self.policy.levels.level(was_m);
         // What the officers knew of when they closed it does not open it again.
-        let is_open = !matches!(self.earthquake.phase, Phase::Ended | Phase::Retracted);
+        // Nor does a wave that they have withdrawn come back, unless it grows.
+        let is_open = !self.earthquake.is_closed() && self.stands(known);
         (has_grown || (is_open && (is_measured || is_final))).then_some(new)
     }
 
@@ -86,6 +87,12 @@ impl Case<'_> {
         Some(self.with_forecast(Observation { note, ..status.observation(finding, at) }, status))
     }
 
+    /// Whether no officer has withdrawn it.
+    fn stands(&self, observation: &Observation) -> bool {
+        let mut withdrawals = self.earthquake.observations.withdrawals().iter();
+        !withdrawals.any(|it| self.earthquake.observation(it.observation) == Some(observation))
+    }
+
     fn with_forecast(&self, mut observation: Observation, status: &StationStatus) -> Observation {
         observation.gauge.iter_mut().for_each(|it| it.forecast = self.expected(status));
         observation
@@ -108,7 +115,8 @@ impl Case<'_> {
     }
 
     fn highest_wave(&self, status: &StationStatus) -> Option<&Observation> {
-        let waves = self.records(status).filter(|it| it.finding == Finding::Wave);
+        let waves =
+            self.records(status).filter(|it| it.finding == Finding::Wave && self.stands(it));
         waves.max_by(|one, other| {
             one.height_m.unwrap_or(0.0).total_cmp(&other.height_m.unwrap_or(0.0))
         })

@@ -5,6 +5,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod access;
+mod agreement;
 mod bad_input;
 #[cfg(unix)]
 mod channels;
@@ -16,6 +17,7 @@ mod feeds;
 mod forecast;
 mod intake;
 mod local;
+mod lowering;
 mod openapi;
 #[cfg(unix)]
 mod operating;

@@ -170,3 +170,44 @@ fn in_chromium_people_do_their_work() {
 fn in_chromium_every_page_is_usable() {
     in_chromium("pages");
 }
+
+#[test]
+fn a_page_never_carries_the_stamp_of_news_that_it_lacks() {
+    let centre = Centre::start();
+    let mut report = quake("a", 8.9);
+    let situation =
+        format!("/console/{}/situation", centre.report(&report).rsplit('/').next().unwrap());
+    let stamp_of = |page: &str| {
+        let rest = page.split_once("stamp&quot;:&quot;").unwrap().1;
+        rest.split('&').next().unwrap().to_owned()
+    };
+    // Each solution has a depth of its own, and pages are read while the solutions come in.
+    let (pages, depths) = std::thread::scope(|scope| {
+        let reporter = scope.spawn(|| {
+            let revise = |depth_km: u32| {
+                report["depth_km"] = json!(depth_km);
+                centre.duty.post("/v1/reports", &report).expect(201);
+                (text(&centre.duty.get("/pulse").expect(200)["stamp"]).to_owned(), depth_km)
+            };
+            (11..70).map(revise).collect::<std::collections::HashMap<_, _>>()
+        });
+        let mut pages = vec![centre.duty.get(&situation).text];
+        while !reporter.is_finished() {
+            pages.push(centre.duty.get(&situation).text);
+        }
+        pages.push(centre.duty.get(&situation).text);
+        (pages, reporter.join().unwrap())
+    });
+    let mut compared = 0;
+    for page in &pages {
+        let Some(stamped_km) = depths.get(&stamp_of(page)) else { continue };
+        let before_unit = page.split_once(" km</p>").unwrap().0;
+        let shown_km: u32 = before_unit.rsplit(' ').next().unwrap().parse().unwrap();
+        assert!(
+            shown_km >= *stamped_km,
+            "a page of {shown_km} km has the stamp of {stamped_km} km"
+        );
+        compared += 1;
+    }
+    assert!(compared > 0);
+}

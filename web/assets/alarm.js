@@ -35,14 +35,17 @@ async function notify({ alarm, title = "", text = "" }) {
   else new Notification(title, options);
 }
 
-/** @param {DOMStringMap} alarm */
-function announce(alarm) {
-  const key = `alarm ${alarm.alarm}`;
-  if (sessionStorage.getItem(key)) return;
-  sessionStorage.setItem(key, "announced");
+/** One tone serves all the alarms that are new on the page. */
+function announce() {
+  const keyOf = (/** @type {DOMStringMap} */ alarm) => `alarm ${alarm.alarm}`;
+  const fresh = all("[data-alarm]").map((it) => it.dataset).filter((alarm) => !sessionStorage.getItem(keyOf(alarm)));
+  if (!fresh.length) return;
+  for (const alarm of fresh) {
+    sessionStorage.setItem(keyOf(alarm), "announced");
+    notify(alarm).catch(() => {});
+  }
   hushedUntil = 0;
   beep(ALARM_HZ);
-  notify(alarm).catch(() => {});
 }
 
 switchOn();
@@ -50,7 +53,7 @@ for (const type of ["click", "keydown"]) document.addEventListener(type, switchO
 on("click", "[data-hush], #lost", () => (hushedUntil = Date.now() + HUSH_MILLIS));
 on("click", "#try-alarm", () => audio?.resume().then(() => beep(ALARM_HZ)));
 on("click", "#notify, #mute button", () => "Notification" in window && Notification.requestPermission());
-whenDrawn(() => all("[data-alarm]").forEach((it) => announce(it.dataset)));
+whenDrawn(announce);
 
 eachSecond(() => {
   show("#mute", audio?.state !== "running");

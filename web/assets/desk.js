@@ -17,6 +17,17 @@ askEvery(1);
 // A page that shows a proposal stays with that one, though a newer one comes.
 whenDrawn(() => all("[data-pin]").forEach((it) => history.replaceState(null, "", it.dataset.pin)));
 
+// A live proposal takes over an exercise's page. An officer who comes back is left in peace until the next one.
+whenDrawn(() => {
+  for (const { dataset } of all("[data-takeover]")) {
+    const key = `takeover ${dataset.takeover}`;
+    if (sessionStorage.getItem(key)) continue;
+    sessionStorage.setItem(key, "done");
+    // A new page would be silent until it is touched, so this one is drawn again in place.
+    turnTo(dataset.address ?? "/console");
+  }
+});
+
 on("click", "[data-print]", () => print());
 on("click", "a[data-soft]", (it, event) => {
   event.preventDefault();

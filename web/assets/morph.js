@@ -25,6 +25,17 @@ export function morph(old, fresh) {
 }
 
 /**
+ * Where the browser can, a list that is open in the node stays open, and a dialog stays modal.
+ * @param {Element & {moveBefore?: (node: Node, before: Node | null) => void}} parent
+ * @param {Node} node
+ * @param {Node | null} before
+ */
+function move(parent, node, before) {
+  if (parent.moveBefore) parent.moveBefore(node, before);
+  else parent.insertBefore(node, before);
+}
+
+/**
  * An element with an id is only ever matched with its namesake.
  * @param {Element} old
  * @param {Element} fresh
@@ -45,7 +56,8 @@ function morphChildren(old, fresh) {
     const isAlike = !idOf(node) && !idOf(cursor) && cursor?.nodeName === node.nodeName;
     const match = namesake ?? (isAlike ? cursor : null);
     if (match && match === cursor) cursor = match.nextSibling;
-    else old.insertBefore(match ?? node, cursor);
+    else if (match) move(old, match, cursor);
+    else old.insertBefore(node, cursor);
     if (match instanceof Element && node instanceof Element) morph(match, node);
     else if (match && match.nodeValue !== node.nodeValue) match.nodeValue = node.nodeValue;
   }

@@ -104,8 +104,9 @@ impl Centre {
             .views
             .grave_earthquakes(incident.mode, span, &self.profile.policy.criteria)
             .await?;
-        let mut open =
-            near.iter().filter(|it| !matches!(it.phase, Phase::Ended | Phase::Retracted));
+        let mut open = near
+            .iter()
+            .filter(|it| !it.dismissed && !matches!(it.phase, Phase::Ended | Phase::Retracted));
         Ok(open
             .find(|it| it.parameters.incident().map(name_key) == own.incident().map(name_key))
             .map(|it| it.id))

@@ -20,6 +20,7 @@ use crate::domain::{Mode, Timestamp};
 pub enum Command {
     Report(Box<Report>),
     OpenIncident(Box<Incident>),
+    Amend(Box<Amendment>),
     /// Use this solution, whatever its rank.
     Choose {
         solution: u32,
@@ -29,13 +30,39 @@ pub enum Command {
         assessment: Assessment,
         solution: Option<u32>,
     },
+    /// The same, unless a newer assessment has come than the one `based_on`, which is 0 for none.
+    EditLevels {
+        assessment: Assessment,
+        solution: Option<u32>,
+        based_on: u32,
+    },
     Observe(Observation),
+    /// With a `correction`, that is recorded in its place.
+    WithdrawObservation {
+        number: u32,
+        correction: Option<Observation>,
+        reason: String,
+    },
     Draft(Draft),
     Confirm {
         proposal: u32,
     },
+    /// The officer who confirmed takes that signature back.
+    Unconfirm {
+        proposal: u32,
+        reason: Option<String>,
+    },
+    Decline {
+        proposal: u32,
+        reason: String,
+    },
     Release {
         proposal: u32,
+    },
+    /// `last_seen` is the newest proposal that the officer had seen.
+    Dismiss {
+        last_seen: Option<u32>,
+        reason: String,
     },
     Retract {
         reason: Option<String>,
@@ -58,9 +85,15 @@ impl Command {
             Self::Report(_) => "report",
             Self::OpenIncident(_) => "open_incident",
             Self::Choose { .. } => "choose",
-            Self::Assess { .. } => "assess",
+            Self::Assess { .. } | Self::EditLevels { .. } => "assess",
             Self::Observe(_) => "observe",
+            Self::Amend(_) => "amend",
+            Self::WithdrawObservation { correction: Some(_), .. } => "correct_observation",
+            Self::WithdrawObservation { correction: None, .. } => "withdraw_observation",
             Self::Draft(_) => "draft",
+            Self::Unconfirm { .. } => "unconfirm",
+            Self::Decline { .. } => "decline",
+            Self::Dismiss { .. } => "dismiss",
             Self::Confirm { .. } => "confirm",
             Self::Release { .. } => "release",
             Self::Retract { .. } => "retract",
@@ -78,6 +111,15 @@ pub struct Report {
     pub news: News,
     /// Absent for a step of an exercise script.
     pub source: Option<Arc<Source>>,
+}
+
+/// An officer's better figures. Only those that differ from the solution `based_on` are theirs.
+#[derive(Clone, Debug)]
+pub struct Amendment {
+    pub based_on: u32,
+    pub solution: Solution,
+    /// The region's name, if the officer gave one.
+    pub region: Option<String>,
 }
 
 /// What an agency, or another centre, says about an earthquake.

@@ -1,15 +1,10 @@
-//! The entry to the procedure, and the commands that bring information in.
-
-use std::sync::Arc;
+//! The entry to the procedure, and the checks on times that its commands share.
 
 use chrono::TimeDelta;
 
-use super::state::count;
-use super::{Command, Context, Earthquake, EarthquakeEvent, Refusal, Subject, Verdict};
-use crate::domain::assessment::Assessment;
+use super::{Command, Context, Earthquake, EarthquakeEvent, Refusal, Verdict};
 use crate::domain::invalid::Invalid;
-use crate::domain::observation::{Observation, standing};
-use crate::domain::{Mode, Timestamp, to_the_second};
+use crate::domain::{Timestamp, to_the_second};
 
 /// A wave crosses any ocean within this time of the origin.
 const LONGEST_TRAVEL: TimeDelta = TimeDelta::hours(48);
@@ -31,81 +26,68 @@ impl Earthquake {
             }
             Command::Report(report) => self.report(report, context),
             Command::OpenIncident(incident) => self.open(incident, context),
-            Command::Assess { assessment, solution } => self.assess(assessment, *solution),
+            Command::Amend(amendment) => self.amend(amendment, context),
+            Command::Assess { assessment, solution } => self.assess(assessment, *solution, context),
+            Command::EditLevels { assessment, solution, based_on } => {
+                self.edit_levels(assessment, *solution, *based_on, context)
+            }
             Command::Observe(observation) => self.observe(observation, context),
-            Command::Draft(draft) => return self.draft(draft, context),
-            Command::Confirm { proposal } => return self.confirm(*proposal, context),
+            Command::WithdrawObservation { number, correction, reason } => {
+                self.withdraw_observation(*number, correction.as_ref(), reason, context)
+            }
             Command::Release { proposal } => self.release(*proposal, context),
             Command::Retract { reason } => self.retract(reason.clone(), context),
+            // These bring no news, so nothing follows from them.
+            Command::Draft(draft) => return self.draft(draft, context),
+            Command::Confirm { proposal } => return self.confirm(*proposal, context),
+            Command::Unconfirm { proposal, reason } => {
+                return self.unconfirm(*proposal, reason.clone(), context);
+            }
+            Command::Decline { proposal, reason } => {
+                return self.decline(*proposal, reason, context);
+            }
+            Command::Dismiss { last_seen, reason } => {
+                return self.dismiss(*last_seen, reason, context);
+            }
         }?;
         let Verdict::Record(mut events) = verdict else { return Ok(verdict) };
 
         let mut next = self.after(&events, context.now);
-        let proposal = events.last().and_then(|news| next.proposal_after(news, context));
-        if let Some(proposal) = proposal {
-            let made = EarthquakeEvent::ProposalMade(proposal.clone());
-            next.evolve(&made, context.now);
-            events.push(made);
-            events.extend(next.release_by_itself(&proposal, context));
+        next.follow_up(&mut events, context);
+        if let Some(EarthquakeEvent::ProposalMade(proposal)) = events.last() {
+            events.extend(next.release_by_itself(proposal, context));
         }
         Ok(Verdict::Record(events))
     }
 
-    fn assess(&self, assessment: &Assessment, solution: Option<u32>) -> Result<Verdict, Refusal> {
-        let solution = solution.unwrap_or(self.current_solution);
-        if self.solution(solution).is_none() {
-            let reason = format!("this earthquake has no solution {solution}");
-            return Err(Invalid::new("solution", reason).into());
+    /// Adds what follows from `events`, which this state already holds: raised levels are kept,
+    /// the proposals that the news speaks against are stopped, and the next one is made.
+    pub(super) fn follow_up(&mut self, events: &mut Vec<EarthquakeEvent>, context: Context) {
+        let mut add = |earthquake: &mut Self, event: EarthquakeEvent| {
+            earthquake.evolve(&event, context.now);
+            events.push(event);
+        };
+        if let Some(assessed) = self.restore_raised_levels(context.policy) {
+            add(self, assessed);
         }
-        for (index, segment) in assessment.segments.iter().enumerate() {
-            if let Some(eta) = segment.eta {
-                self.within_reach(&format!("segments[{index}].eta"), eta)?;
-            }
+        for stopped in self.stop_proposals(context) {
+            add(self, stopped);
         }
-        if let Some(last_wave_at) = assessment.last_wave_at {
-            self.within_reach("last_wave_at", last_wave_at)?;
+        if let Some(proposal) = self.proposal_after(events, context) {
+            let made = EarthquakeEvent::ProposalMade(proposal);
+            self.evolve(&made, context.now);
+            events.push(made);
         }
-        if assessment.forecast.is_some()
-            && let Some(given) = self.given_assessment(solution)
-        {
-            return Ok(Verdict::AlreadyDone(Subject::Assessment(given.number)));
-        }
-        let last = self.assessments.last();
-        if let Some(last) =
-            last.filter(|it| it.solution == solution && *it.assessment == *assessment)
-        {
-            return Ok(Verdict::AlreadyDone(Subject::Assessment(last.number)));
-        }
-        Ok(Verdict::Record(vec![EarthquakeEvent::ThreatAssessed {
-            number: count(&self.assessments) + 1,
-            solution,
-            assessment: Arc::new(assessment.clone()),
-        }]))
     }
 
-    fn observe(&self, observation: &Observation, context: Context) -> Result<Verdict, Refusal> {
-        if self.mode == Mode::Live {
-            not_in_the_future("observed_at", observation.observed_at, context)?;
-        }
-        self.not_before_origin("observed_at", observation.observed_at)?;
-        let standing = standing(&self.observations);
-        if let Some((number, _)) = standing.iter().find(|(_, known)| *known == observation) {
-            return Ok(Verdict::AlreadyDone(Subject::Observation(*number)));
-        }
-        Ok(Verdict::Record(vec![EarthquakeEvent::ObservationRecorded {
-            number: count(&self.observations) + 1,
-            observation: observation.clone(),
-        }]))
-    }
-
-    fn not_before_origin(&self, field: &str, time: Timestamp) -> Result<(), Invalid> {
+    pub(super) fn not_before_origin(&self, field: &str, time: Timestamp) -> Result<(), Invalid> {
         if time < self.origin_time() - ORIGIN_SLACK {
             return Err(misdated(field, time, "before the earthquake", self.origin_time()));
         }
         Ok(())
     }
 
-    fn within_reach(&self, field: &str, time: Timestamp) -> Result<(), Invalid> {
+    pub(super) fn within_reach(&self, field: &str, time: Timestamp) -> Result<(), Invalid> {
         self.not_before_origin(field, time)?;
         // An exercise on an old earthquake may give its arrival times on the day of the exercise.
         if time > self.origin_time().max(self.opened_at) + LONGEST_TRAVEL {

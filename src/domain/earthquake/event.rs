@@ -3,16 +3,17 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::domain::Mode;
 use crate::domain::access::Agent;
-use crate::domain::assessment::Assessment;
+use crate::domain::assessment::{Assessment, RaisedLevel};
 use crate::domain::bulletin::{Bulletin, Kind};
 use crate::domain::evidence::Evidence;
-use crate::domain::observation::Observation;
+use crate::domain::observation::{Observation, Withdrawal};
 use crate::domain::policy::Outcome;
-use crate::domain::proposal::Proposal;
+use crate::domain::proposal::{Objection, Proposal};
 use crate::domain::solution::Solution;
 use crate::domain::source::Source;
 
@@ -63,19 +64,49 @@ pub enum EarthquakeEvent {
         solution: u32,
         assessment: Arc<Assessment>,
     },
+    /// All the levels that people have raised, as they now stand.
+    RaisedLevelsChanged {
+        levels: Vec<RaisedLevel>,
+    },
     ObservationRecorded {
         number: u32,
         observation: Observation,
     },
+    ObservationWithdrawn(Withdrawal),
     ProposalMade(Proposal),
     ProposalConfirmed {
         proposal: u32,
         officer: Agent,
     },
+    ConfirmationWithdrawn {
+        proposal: u32,
+        reason: Option<String>,
+    },
+    /// What has come to light since it was made keeps it from being released.
+    ProposalStopped {
+        proposal: u32,
+        objections: Vec<Objection>,
+    },
+    ProposalDeclined {
+        proposal: u32,
+        /// The earlier proposals that it had replaced, which close with it.
+        replaced: Vec<u32>,
+        #[serde(flatten)]
+        rejection: Rejection,
+    },
+    /// Every open proposal closes with it.
+    EarthquakeDismissed(Rejection),
     InformationIssued(Arc<Bulletin>),
     WarningIssued(Arc<Bulletin>),
     ThreatEnded(Arc<Bulletin>),
     BulletinsRetracted(Arc<Bulletin>),
+}
+
+/// Who declined a proposal or dismissed an earthquake, and why.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Rejection {
+    pub officer: Agent,
+    pub reason: String,
 }
 
 /// What a command made or touched, by its number within the earthquake.
@@ -122,6 +153,33 @@ impl EarthquakeEvent {
         }
     }
 
+    /// Whether it closes an open proposal of this number and kind.
+    pub fn closes(&self, number: u32, kind: Kind) -> bool {
+        match self {
+            Self::EarthquakeMerged { .. } | Self::EarthquakeDismissed(_) => true,
+            Self::ProposalStopped { proposal, .. } => *proposal == number,
+            Self::ProposalDeclined { proposal, replaced, .. } => {
+                *proposal == number || replaced.contains(&number)
+            }
+            // Information that is released late must not cost a newer warning its confirmation.
+            Self::InformationIssued(bulletin) => {
+                !(kind.warns() && Some(number) > bulletin.decision.proposal)
+            }
+            other => other.bulletin().is_some(),
+        }
+    }
+
+    pub fn may_close_proposals(&self) -> bool {
+        let names_proposals =
+            matches!(self, Self::ProposalStopped { .. } | Self::ProposalDeclined { .. });
+        names_proposals || self.closes(0, Kind::Information)
+    }
+
+    /// Whether it makes a dismissed earthquake an ordinary one again.
+    pub fn ends_dismissal(&self) -> bool {
+        self.changes_solution() || matches!(self, Self::ProposalMade(_))
+    }
+
     pub fn changes_solution(&self) -> bool {
         matches!(self, Self::ParametersUpdated { preferred: true, .. })
     }
@@ -131,13 +189,19 @@ impl EarthquakeEvent {
             Self::EarthquakeOpened { .. }
             | Self::EarthquakeMerged { .. }
             | Self::SolutionsSplitOff { .. }
-            | Self::RecordsTakenOver { .. } => Subject::Solution(1),
+            | Self::RecordsTakenOver { .. }
+            | Self::RaisedLevelsChanged { .. }
+            | Self::EarthquakeDismissed(_) => Subject::Solution(1),
             Self::EvidenceAttached { number, .. } => Subject::Evidence(*number),
             Self::ParametersUpdated { number, .. } => Subject::Solution(*number),
             Self::ThreatAssessed { number, .. } => Subject::Assessment(*number),
             Self::ObservationRecorded { number, .. } => Subject::Observation(*number),
             Self::ProposalMade(proposal) => Subject::Proposal(proposal.number),
-            Self::ProposalConfirmed { proposal, .. } => Subject::Proposal(*proposal),
+            Self::ObservationWithdrawn(withdrawal) => Subject::Observation(withdrawal.observation),
+            Self::ProposalConfirmed { proposal, .. }
+            | Self::ConfirmationWithdrawn { proposal, .. }
+            | Self::ProposalStopped { proposal, .. }
+            | Self::ProposalDeclined { proposal, .. } => Subject::Proposal(*proposal),
             Self::InformationIssued(bulletin)
             | Self::WarningIssued(bulletin)
             | Self::ThreatEnded(bulletin)

@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use super::{Earthquake, EvidenceRecord, Phase, ProposalStatus, SolutionRecord};
-use crate::domain::Timestamp;
 use crate::domain::assessment::{Level, Segment, arrivals, threatened};
 use crate::domain::bulletin::Kind;
 use crate::domain::evidence::{LastWord, Stance};
@@ -44,7 +43,7 @@ impl Earthquake {
             (Flag::NoCoastThreatened, warns && threatens == Some(false)),
             (Flag::CoastsThreatened, informs && threatens == Some(true)),
             (Flag::LevelsFromEarlierSolution, warns && outdated),
-            (Flag::LowersLevels, warns && self.lowers(segments, policy)),
+            (Flag::LowersLevels, warns && !self.lowered_by(proposal, policy).is_empty()),
             (Flag::WaveAboveLevels, warns && assessed.is_some() && observed > assessed_level),
             (Flag::WaveNotInLevels, warns && self.overlooks_a_wave(proposal, policy)),
             (
@@ -87,13 +86,10 @@ impl Earthquake {
         }
     }
 
-    /// The last word of each other centre, up to this time.
-    pub(super) fn last_words(&self, until: Timestamp) -> Vec<LastWord> {
-        let mut bulletins: Vec<_> = self
-            .evidence
-            .iter()
-            .filter(|it| it.moved_to.is_none() && it.recorded_at <= until)
-            .collect();
+    /// The last word of each other centre.
+    pub(super) fn last_words(&self) -> Vec<LastWord> {
+        let mut bulletins: Vec<_> =
+            self.evidence.iter().filter(|it| it.moved_to.is_none()).collect();
         bulletins
             .sort_by_key(|it| (&it.evidence.centre, Reverse((it.evidence.issued_at, it.number))));
         bulletins.dedup_by_key(|it| &it.evidence.centre);
@@ -123,11 +119,7 @@ impl Earthquake {
             (Flag::AnotherSolutionDenies, is_real(current) && !others.iter().all(|it| is_real(it))),
             (
                 Flag::AnotherCentreWarns,
-                !warns
-                    && self
-                        .last_words(Timestamp::MAX_UTC)
-                        .iter()
-                        .any(|it| it.stance == Stance::Threat),
+                !warns && self.last_words().iter().any(|it| it.stance == Stance::Threat),
             ),
         ]
         .into_iter()
@@ -148,12 +140,7 @@ impl Earthquake {
             .iter()
             .filter(is_overlooked)
             .filter_map(|it| self.observation(*it));
-        overlooked
-            .any(|wave| wave.height_m.is_none_or(|m| policy.levels.level(m) > Level::Advisory))
-    }
-
-    fn lowers(&self, segments: &[Segment], policy: &Policy) -> bool {
-        self.levels_then_and_now(segments, policy).any(|(before, now)| now < before.level)
+        overlooked.any(|wave| wave.level(&policy.levels) > Level::Advisory)
     }
 
     /// Each coast now under threat, with the level that `segments` would give it.

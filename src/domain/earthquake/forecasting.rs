@@ -15,8 +15,8 @@ impl Earthquake {
         let is_large =
             current.outcome == Outcome::Warning || policy.criteria.is_near_miss(&current.solution);
         // After Warning 4, a forecast for each routine revision would keep proposing to reopen.
-        let is_wanted =
-            self.phase == Phase::Warning || is_proposed || (is_large && !self.has_warned());
+        let is_undecided = is_large && !self.has_warned() && self.dismissal.is_none();
+        let is_wanted = self.phase == Phase::Warning || is_proposed || is_undecided;
         let is_free =
             self.given_assessment(current.number).is_none() && self.may_send(policy, now).is_ok();
         let quake = current.solution.quake().filter(|_| is_wanted && is_free)?;
@@ -64,28 +64,14 @@ impl Earthquake {
 
 #[cfg(test)]
 mod tests {
-    use crate::domain::assessment::{Level, Provenance};
     use crate::domain::bulletin::Kind;
     use crate::domain::earthquake::Command;
     use crate::domain::earthquake::scenario::*;
     use crate::fixtures::solution;
 
     fn harmless_forecast(distant: bool) -> Command {
-        let Command::Assess { mut assessment, .. } = levels(Level::Advisory, None) else {
-            unreachable!()
-        };
-        let (model, geography, inputs) =
-            (String::new(), String::new(), solution(8.9, 10.0).quake().unwrap());
-        assessment.forecast = Some(Provenance {
-            model,
-            geography,
-            inputs,
-            scenario: None,
-            corrected_by: Vec::new(),
-            unplaced: Vec::new(),
-            distant,
-        });
-        assessment.segments.clear();
+        let Command::Assess { mut assessment, .. } = forecast_of(&[]) else { unreachable!() };
+        assessment.forecast.iter_mut().for_each(|forecast| forecast.distant = distant);
         Command::Assess { assessment, solution: None }
     }
 

@@ -6,10 +6,10 @@ use std::collections::{BTreeSet, HashMap};
 use chrono::TimeDelta;
 
 use super::{Context, Earthquake, Phase, Refusal};
-use crate::domain::assessment::{arrivals, threatened};
+use crate::domain::assessment::{Level, arrivals, threatened};
 use crate::domain::bulletin::Kind;
 use crate::domain::evidence::Stance;
-use crate::domain::observation::{Finding, Observation, standing};
+use crate::domain::observation::{Finding, Observation, highest_waves, standing};
 use crate::domain::policy::{Outcome, Policy};
 use crate::domain::proposal::{Objection, Proposal};
 use crate::domain::{Mode, Timestamp};
@@ -59,8 +59,12 @@ impl Earthquake {
     }
 
     pub(super) fn objections_to_ending(&self, context: Context) -> Vec<Objection> {
-        // With no warning in force, this Warning 4 only repeats the last one.
-        let Some(first) = self.first_warning() else { return Vec::new() };
+        // With no warning in force, this Warning 4 only repeats the last one. It must not be a way
+        // round a proposal to reopen.
+        let Some(first) = self.first_warning() else {
+            let is_reopening = self.open_proposals().any(|record| record.proposal.kind.warns());
+            return Vec::from_iter(is_reopening.then_some(Objection::WarningWithheld));
+        };
         let mut objections = Vec::new();
 
         // Later waves can be the largest, so a quiet first hour proves nothing.
@@ -83,12 +87,33 @@ impl Earthquake {
         }
         let restless = self.restless_gauges(context.policy).into_iter();
         objections.extend(restless.map(|location| Objection::GaugeNotCalm { location }));
+        let unsent = self.unsent_waves(context.policy).into_iter();
+        objections.extend(unsent.map(|location| Objection::WaveNotSent { location }));
         objections
+    }
+
+    /// The places whose highest wave calls for more than an Advisory, and is higher than any that
+    /// a bulletin has given for them.
+    fn unsent_waves(&self, policy: &Policy) -> BTreeSet<String> {
+        let sent = || self.bulletins.iter().flat_map(|bulletin| &bulletin.observations);
+        let is_sent = |wave: &Observation| {
+            sent().any(|told| {
+                told.finding == Finding::Wave
+                    && told.is_from_same_station(wave)
+                    && told.level(&policy.levels) >= wave.level(&policy.levels)
+            })
+        };
+        highest_waves(&self.observations)
+            .into_iter()
+            .filter_map(|number| self.observation(number))
+            .filter(|wave| wave.level(&policy.levels) > Level::Advisory && !is_sent(wave))
+            .map(|wave| wave.location.clone())
+            .collect()
     }
 
     /// By a centre whose word the profile takes for a calm sea, where nobody has seen a wave.
     fn is_called_off(&self, policy: &Policy) -> bool {
-        let mut words = self.last_words(Timestamp::MAX_UTC);
+        let mut words = self.last_words();
         words.retain(|word| {
             policy.release.cancel_on.iter().any(|it| it.eq_ignore_ascii_case(&word.centre))
         });

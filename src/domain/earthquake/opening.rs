@@ -7,15 +7,20 @@ use super::decide::not_in_the_future;
 use super::state::count;
 use super::{Context, Earthquake, EarthquakeEvent, Refusal, Subject, Verdict};
 use crate::domain::incident::{Incident, Trigger};
-use crate::domain::observation::{Finding, Gauged, Observation};
+use crate::domain::observation::{Finding, Gauged, Observation, standing};
 use crate::domain::policy::{Policy, Sanction};
 use crate::domain::{Mode, Timestamp};
 
 /// One instrument can be fooled by a ship, a bird or a fault of its own.
 const AGREEING_STATIONS: usize = 2;
 
-fn gauged_waves(observations: &[Observation]) -> impl Iterator<Item = &Gauged> {
-    observations.iter().filter(|it| it.finding == Finding::Wave).filter_map(|it| it.gauge.as_ref())
+fn gauged_waves<'a>(
+    observations: impl IntoIterator<Item = &'a Observation>,
+) -> impl Iterator<Item = &'a Gauged> {
+    observations
+        .into_iter()
+        .filter(|it| it.finding == Finding::Wave)
+        .filter_map(|it| it.gauge.as_ref())
 }
 
 fn stations_agree<'a>(waves: impl Iterator<Item = &'a Gauged>) -> bool {
@@ -66,11 +71,8 @@ impl Earthquake {
         let recorded =
             |(number, observation)| EarthquakeEvent::ObservationRecorded { number, observation };
         events.extend((count(&self.observations) + 1..).zip(observations).map(recorded));
-        events.extend(assessment.map(|it| EarthquakeEvent::ThreatAssessed {
-            number: count(&self.assessments) + 1,
-            solution: number,
-            assessment: Arc::new(it),
-        }));
+        let assessment = assessment.map(|it| self.with_raised_levels(&it, policy));
+        events.extend(assessment.map(|it| self.assessed(it, number)));
         events
     }
 
@@ -78,7 +80,7 @@ impl Earthquake {
     pub(super) fn warns_by_itself(&self, context: Context) -> bool {
         let rules = &context.policy.release;
         let since = context.now - rules.automatic_within_minutes.span();
-        let waves = || gauged_waves(&self.observations);
+        let waves = || gauged_waves(standing(&self.observations).into_iter().map(|(_, wave)| wave));
         rules.incident == Some(Sanction::Automatic)
             && self.bulletins.is_empty()
             && stations_agree(waves())

@@ -2,7 +2,8 @@
 
 use super::state::count;
 use super::{
-    Context, Draft, Earthquake, EarthquakeEvent, Phase, ProposalStatus, Refusal, Subject, Verdict,
+    Context, Draft, Earthquake, EarthquakeEvent, Phase, ProposalRecord, ProposalStatus, Refusal,
+    Subject, Verdict,
 };
 use crate::domain::assessment::{arrivals, threatened};
 use crate::domain::bulletin::Kind;
@@ -11,55 +12,72 @@ use crate::domain::observation::{Finding, highest_waves};
 use crate::domain::policy::{Outcome, Policy};
 use crate::domain::proposal::{Override, Proposal};
 
-/// In magnitude: more than doubles the moment.
-const ALARMING_GROWTH: f64 = 0.25;
-
 impl Earthquake {
     /// The proposal that the procedure makes by itself once `news` has been recorded.
     pub(super) fn proposal_after(
         &self,
-        news: &EarthquakeEvent,
+        news: &[EarthquakeEvent],
         context: Context,
     ) -> Option<Proposal> {
-        self.may_send(context.policy, context.now).ok()?;
-        let kind = self.kind_called_for(news, context.policy)?;
-        let proposal = self.compose(&Draft::of(kind), context.policy);
-        let is_new =
-            self.newest_open_proposal().is_none_or(|it| !says_the_same(&it.proposal, &proposal));
-        (is_new && self.adds_to_last_bulletin(&proposal)).then_some(proposal)
+        let policy = context.policy;
+        self.may_send(policy, context.now).ok()?;
+        let kind = news.iter().rev().find_map(|event| self.kind_called_for(event, policy))?;
+        let proposal = self.compose(&Draft::of(kind), policy);
+        (!self.has_been_proposed(&proposal) && self.adds_to_last_bulletin(&proposal))
+            .then_some(proposal)
+    }
+
+    /// Whether it waits for the officers already, or they have declined it.
+    fn has_been_proposed(&self, proposal: &Proposal) -> bool {
+        let mut waiting = self.open_proposals();
+        let newest = waiting.rfind(|record| record.proposal.kind != Kind::Warning4);
+        let is_declined = |record: &ProposalRecord| {
+            record.status == ProposalStatus::Declined
+                && says_the_same(&record.proposal, proposal)
+                && self.waves_since(record).is_empty()
+        };
+        newest.is_some_and(|record| says_the_same(&record.proposal, proposal))
+            || self.proposals.iter().any(is_declined)
     }
 
     fn kind_called_for(&self, news: &EarthquakeEvent, policy: &Policy) -> Option<Kind> {
         let outcome = policy.criteria.outcome(&self.current()?.solution);
-        let closed = self.has_warned() && self.phase != Phase::Warning;
+        let is_over = self.has_warned() && self.phase != Phase::Warning;
         let last = self.bulletins.last().map(|bulletin| &bulletin.decision);
         let is_revised = last.is_some_and(|it| it.solution != self.current_solution);
-        let alarming = match news {
-            EarthquakeEvent::ParametersUpdated { preferred: false, .. }
-            | EarthquakeEvent::EvidenceAttached { .. }
-            | EarthquakeEvent::SolutionsSplitOff { .. }
-            | EarthquakeEvent::RecordsTakenOver { .. } => return None,
-            EarthquakeEvent::ParametersUpdated { .. } | EarthquakeEvent::ThreatEnded(_) => {
-                outcome == Outcome::Warning && (self.phase != Phase::Ended || self.has_grown())
+        let is_alarming = match news {
+            EarthquakeEvent::ParametersUpdated { preferred: true, .. }
+            | EarthquakeEvent::ThreatEnded(_) => {
+                // A routine revision of the magnitude is no reason to undo a Warning 4.
+                let has_grown = last.is_some_and(|it| self.has_grown_since(it.solution));
+                outcome == Outcome::Warning && (self.phase != Phase::Ended || has_grown)
             }
             // What was wrong is withdrawn, but what is called for now must not be lost with it.
-            EarthquakeEvent::BulletinsRetracted(_)
-                if is_revised || self.calls_for_warning(policy) =>
-            {
-                is_revised && outcome == Outcome::Warning
+            EarthquakeEvent::BulletinsRetracted(_) => {
+                let has_unsent_danger = self.has_unsent_danger(policy);
+                if !is_revised && !has_unsent_danger && !self.calls_for_warning(policy) {
+                    return None;
+                }
+                has_unsent_danger || (is_revised && outcome == Outcome::Warning)
             }
-            EarthquakeEvent::BulletinsRetracted(_) => return None,
+            // The forecast of a dismissed earthquake was under way, and is no news.
             EarthquakeEvent::ThreatAssessed { assessment, .. } => {
-                threatened(&assessment.segments).next().is_some()
+                let is_news = assessment.forecast.is_none() || self.dismissal.is_none();
+                is_news && threatened(&assessment.segments).next().is_some()
             }
             EarthquakeEvent::ObservationRecorded { observation, .. } => {
                 observation.finding == Finding::Wave
             }
-            _ => false,
+            // A proposal that listed it has been stopped, and its other news must not go with it.
+            EarthquakeEvent::ObservationWithdrawn(_) => self.has_unsent_danger(policy),
+            EarthquakeEvent::InformationIssued(_) | EarthquakeEvent::WarningIssued(_) => false,
+            _ => return None,
         };
-        if self.phase == Phase::Warning || (closed && alarming) {
+        if self.dismissal.is_some() && !is_alarming {
+            None
+        } else if self.phase == Phase::Warning || (is_over && is_alarming) {
             Some(self.next_warning())
-        } else if closed {
+        } else if is_over {
             None
         } else if self.calls_for_warning(policy) {
             Some(Kind::Warning1)
@@ -68,11 +86,17 @@ impl Earthquake {
         }
     }
 
-    /// A routine revision of the magnitude is no reason to undo a Warning 4. This much is.
-    fn has_grown(&self) -> bool {
-        let then = self.bulletins.last().and_then(|bulletin| bulletin.parameters.magnitude);
-        let now = self.current().and_then(|record| record.solution.parameters.magnitude);
-        now.zip(then).is_some_and(|(now, then)| now - then > ALARMING_GROWTH)
+    /// Whether a wave, a raised coast or a much larger solution has come since the last bulletin.
+    fn has_unsent_danger(&self, policy: &Policy) -> bool {
+        let Some(sent) = self.last_released() else {
+            return !highest_waves(&self.observations).is_empty();
+        };
+        // A forecast only repeats its solution, so it falls with a solution that is retracted.
+        let is_given = self.current_assessment().is_some_and(|it| it.assessment.forecast.is_none());
+        let levels_count = is_given || self.phase != Phase::Retracted;
+        !self.waves_since(sent).is_empty()
+            || (levels_count && !self.coasts_raised_since(&sent.proposal, policy).is_empty())
+            || self.has_grown_since(sent.proposal.solution)
     }
 
     /// An observed wave calls for a warning whatever the magnitude.
@@ -99,19 +123,34 @@ impl Earthquake {
 
     fn adds_to_last_bulletin(&self, proposal: &Proposal) -> bool {
         let last = self.bulletins.last().and_then(|bulletin| bulletin.decision.proposal);
-        let Some(last) = last.and_then(|number| self.proposal(number)) else { return true };
-        let last = &last.proposal;
+        let Some(sent) = last.and_then(|number| self.proposal(number)) else { return true };
+        let last = &sent.proposal;
         let parameters = |number| self.solution(number).map(|it| &it.solution.parameters);
         let outcome = |number| self.solution(number).map(|it| it.outcome);
-        let known = last.observations_known;
+        let new_waves = self.waves_since(sent);
         let corrected = last.observations.iter().any(|n| !proposal.observations.contains(n));
         parameters(last.solution) != parameters(proposal.solution)
             || outcome(last.solution) != outcome(proposal.solution)
             || last.assessment != proposal.assessment
-            || proposal.observations.iter().any(|number| *number > known)
-            || (corrected && proposal.observations_known > known)
+            || new_waves.iter().any(|(number, _)| proposal.observations.contains(number))
+            || (corrected && proposal.observations_known > last.observations_known)
+            || self.withdrawn_since(sent).next().is_some()
             // An earthquake's Warning 1 does not print arrival times, even where they are known.
             || (last.kind == Kind::Warning1 && proposal.kind != Kind::Warning1 && self.trigger().is_none())
+    }
+
+    /// Each station's highest wave. A warning that reopens lists the waves that reopen it as well.
+    fn waves_to_list(&self) -> Vec<u32> {
+        let mut listed = highest_waves(&self.observations);
+        let sent = self.last_released().filter(|_| self.phase != Phase::Warning);
+        for (number, _) in
+            sent.filter(|_| self.has_warned()).into_iter().flat_map(|it| self.waves_since(it))
+        {
+            if !listed.contains(&number) {
+                listed.push(number);
+            }
+        }
+        listed
     }
 
     pub(super) fn draft(&self, draft: &Draft, context: Context) -> Result<Verdict, Refusal> {
@@ -125,8 +164,11 @@ impl Earthquake {
             };
             proposal.overridden = Some(Override { objections, reason });
         }
-        let mut open = self.proposals.iter().filter(|record| record.is_open());
-        Ok(match open.rfind(|record| says_the_same(&record.proposal, &proposal)) {
+        let is_the_same = |record: &&ProposalRecord| {
+            says_the_same(&record.proposal, &proposal)
+                && self.objections_since(record, context.policy).is_empty()
+        };
+        Ok(match self.open_proposals().rfind(is_the_same) {
             Some(same) => Verdict::AlreadyDone(Subject::Proposal(same.proposal.number)),
             None => Verdict::Record(vec![EarthquakeEvent::ProposalMade(proposal)]),
         })
@@ -135,8 +177,11 @@ impl Earthquake {
     fn check_draft(&self, draft: &Draft) -> Result<(), Refusal> {
         let invalid = |field: &str, reason: &str| Err(Invalid::new(field, reason).into());
         let mut listed = draft.observations.iter().flatten();
-        if let Some(number) = listed.find(|number| self.observation(**number).is_none()) {
+        if let Some(number) = listed.clone().find(|number| self.observation(**number).is_none()) {
             return invalid("observations", &format!("there is no observation {number}"));
+        }
+        if let Some(number) = listed.find(|it| self.observations.withdrawal_of(**it).is_some()) {
+            return invalid("observations", &format!("observation {number} has been withdrawn"));
         }
         match draft.kind {
             Kind::Retraction => invalid("kind", "a retraction needs no proposal: post it directly"),
@@ -163,7 +208,7 @@ impl Earthquake {
         let update = draft.update.unwrap_or(last_update.unwrap_or(0) + 1);
         let observations = draft.observations.clone().unwrap_or_else(|| match draft.kind {
             Kind::Warning4 => [highest_waves(&self.observations), self.calm_evidence()].concat(),
-            kind if kind.warns() => highest_waves(&self.observations),
+            kind if kind.warns() => self.waves_to_list(),
             _ => Vec::new(),
         });
         let mut proposal = Proposal {

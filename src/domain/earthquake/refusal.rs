@@ -12,6 +12,8 @@ pub enum Refusal {
     UnknownEarthquake,
     #[error("this earthquake has no proposal {0}")]
     UnknownProposal(u32),
+    #[error("this earthquake has no observation {0}")]
+    UnknownObservation(u32),
     #[error(transparent)]
     Invalid(#[from] Invalid),
     #[error("this earthquake's mode is {}, and a mode never changes", .0.as_str())]
@@ -38,6 +40,24 @@ pub enum Refusal {
     WarningInForce,
     #[error("another bulletin has gone out since proposal {0} was made; use a newer proposal")]
     Overtaken(u32),
+    #[error("proposal {0} has been declined; draft the bulletin again to send it")]
+    Declined(u32),
+    #[error("proposal {0} has gone out already; retract the bulletin if it was wrong")]
+    AlreadyReleased(u32),
+    #[error(
+        "another officer confirmed proposal {0}, and only they can take that back; you can decline it"
+    )]
+    NotYourSignature(u32),
+    #[error("observation {0} has been withdrawn or corrected already")]
+    AlreadyWithdrawn(u32),
+    #[error("assessment {0} has come in since these levels were edited; read it first")]
+    NewerLevels(u32),
+    #[error("solution {0} has come in since, with a higher magnitude than yours; read it first")]
+    NewerSolution(u32),
+    #[error("proposal {0} is a warning that you had not seen; read it first")]
+    UnseenProposal(u32),
+    #[error("a bulletin has gone out for this earthquake; retract it first")]
+    BulletinStands,
     #[error("proposal {0} must be confirmed by a duty officer first")]
     NotConfirmed(u32),
     #[error("you confirmed proposal {0}, so a second person must release it")]
@@ -58,7 +78,9 @@ impl Refusal {
     /// The stable name that clients match on.
     pub fn code(&self) -> &'static str {
         match self {
-            Self::UnknownEarthquake | Self::UnknownProposal(_) => "not_found",
+            Self::UnknownEarthquake | Self::UnknownProposal(_) | Self::UnknownObservation(_) => {
+                "not_found"
+            }
             Self::Invalid(_) => "invalid",
             Self::WrongMode(_) => "wrong_mode",
             Self::IdInUse { .. } => "source_id_in_use",
@@ -70,6 +92,14 @@ impl Refusal {
             Self::WarningInForce | Self::MergesAWarning => "warning_in_force",
             Self::Merged(_) => "merged",
             Self::Overtaken(_) => "overtaken",
+            Self::Declined(_) => "declined",
+            Self::AlreadyReleased(_) => "already_released",
+            Self::NotYourSignature(_) => "not_your_signature",
+            Self::AlreadyWithdrawn(_) => "already_withdrawn",
+            Self::NewerLevels(_) => "stale",
+            Self::NewerSolution(_) => "newer_solution",
+            Self::UnseenProposal(_) => "unseen_proposal",
+            Self::BulletinStands => "bulletin_stands",
             Self::NotConfirmed(_) => "not_confirmed",
             Self::SamePerson(_) => "same_person",
             Self::NotAPerson => "not_a_person",

@@ -73,7 +73,8 @@ impl Earthquake {
         let is_better = |own: &&SolutionRecord| {
             (self.imported == taker.imported || taker.imported)
                 && (own.replaces(theirs, policy) && !theirs.replaces(own, policy)
-                    || own.is_graver_than(theirs))
+                    || own.is_graver_than(theirs)
+                    || taker.dismissal.is_some())
         };
         let better = self.current().filter(is_better);
         let mut taking = Change::of(taker, context);
@@ -84,6 +85,10 @@ impl Earthquake {
                 let observation = observation.clone();
                 taking.add(EarthquakeEvent::ObservationRecorded { number, observation });
             }
+        }
+        let levels = taker.raised_levels_with(self, policy);
+        if levels != taker.raised_levels {
+            taking.add(EarthquakeEvent::RaisedLevelsChanged { levels });
         }
         let merged = EarthquakeEvent::EarthquakeMerged { into: taker.id, reason: reason.into() };
         Ok([vec![merged], taking.with_proposal()])
@@ -180,9 +185,7 @@ impl<'a> Change<'a> {
     }
 
     fn with_proposal(mut self) -> Vec<EarthquakeEvent> {
-        let mut news = self.events.iter().rev();
-        let proposal = news.find_map(|news| self.earthquake.proposal_after(news, self.context));
-        self.events.extend(proposal.map(EarthquakeEvent::ProposalMade));
+        self.earthquake.follow_up(&mut self.events, self.context);
         self.events
     }
 }

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use super::state::count;
 use super::{
-    Context, Earthquake, EarthquakeEvent, Phase, ProposalRecord, ProposalStatus, Refusal, Subject,
-    Verdict,
+    Context, Earthquake, EarthquakeEvent, ProposalRecord, ProposalStatus, Refusal, Subject, Verdict,
 };
 use crate::domain::access::Agent;
 use crate::domain::assessment::{Level, Segment};
@@ -46,28 +45,25 @@ impl Earthquake {
         if sanction == Sanction::TwoOfficers && confirmer.account == context.agent.account {
             return Err(Refusal::SamePerson(number));
         }
-        if record.proposal.kind == Kind::Warning4 {
-            self.may_still_end(&record.proposal, context)?;
+        // Not every objection stops a proposal when it arises, since a gauge can become calm again.
+        let mut objections = self.objections_since(record, context.policy);
+        objections.extend(self.objections_not_overridden(&record.proposal, context));
+        if !objections.is_empty() {
+            return Err(Refusal::NewObjections(objections));
         }
         let bulletin = self.preview(number, context)?;
         self.may_send_about(bulletin.parameters.origin_time, context.policy, context.now)?;
         Ok(Verdict::Record(vec![EarthquakeEvent::issuing(bulletin)]))
     }
 
-    /// A wave seen since Warning 4 was drafted was not part of what the officers accepted.
-    fn may_still_end(&self, proposal: &Proposal, context: Context) -> Result<(), Refusal> {
-        let accepted = proposal.overridden.as_ref().map_or(&[][..], |it| &it.objections);
-        let mut objections = self.objections_to_ending(context);
-        objections.retain(|objection| !accepted.contains(objection));
-        if objections.is_empty() { Ok(()) } else { Err(Refusal::NewObjections(objections)) }
-    }
-
+    /// Once an officer has said no to this earthquake, nothing goes out for it without one.
     pub(super) fn release_by_itself(
         &self,
         proposal: &Proposal,
         context: Context,
     ) -> Option<EarthquakeEvent> {
         let is_allowed = match self.trigger() {
+            _ if self.proposals.iter().any(|record| record.declined.is_some()) => false,
             Some(_) => proposal.kind.warns() && self.warns_by_itself(context),
             None => self.informs_by_itself(proposal, context),
         };
@@ -104,8 +100,8 @@ impl Earthquake {
         context: Context,
     ) -> Result<Verdict, Refusal> {
         self.check_person(context.agent)?;
-        if self.phase == Phase::Retracted {
-            return Ok(Verdict::AlreadyDone(Subject::Bulletin(count(&self.bulletins))));
+        if let Some(last) = self.bulletins.last().filter(|last| last.kind == Kind::Retraction) {
+            return Ok(Verdict::AlreadyDone(Subject::Bulletin(last.sequence)));
         }
         let retraction = self.preview_retraction(reason, context)?;
         Ok(Verdict::Record(vec![EarthquakeEvent::issuing(retraction)]))
@@ -127,7 +123,7 @@ impl Earthquake {
             newer_information: !self.is_up_to_date(proposal),
             grounds: proposal.evidence.clone(),
             overridden: proposal.overridden.clone(),
-            other_centres: self.last_words(record.made_at),
+            other_centres: record.other_centres.clone(),
         };
         let (parameters, segments) = (&solution.solution.parameters, self.segments_of(proposal));
         let listed = proposal.observations.iter().filter_map(|number| self.observation(*number));
@@ -169,12 +165,15 @@ impl Earthquake {
         context: Context,
     ) -> Bulletin {
         let Context { policy, series, now, .. } = context;
-        let sequence = count(&self.bulletins) + 1;
-        let (number, year) = series.next_number(kind, policy.year_at(now));
+        let last_sequence = self.bulletins.last().map_or(0, |bulletin| bulletin.sequence);
+        let skipped = series.sequences_skipped(self.origin_time());
+        let sequence = last_sequence.max(count(&self.bulletins).saturating_add(skipped)) + 1;
+        let year = policy.year_at(now);
+        let number = series.next_number(kind, year);
         let changes = self.levels_then_and_now(segments, policy);
         let lifted = changes.filter(|(_, level)| *level == Level::NoThreat);
         Bulletin {
-            id: Bulletin::id_for(self.id, sequence),
+            id: series.bulletin_id(self.id, sequence),
             earthquake: self.id,
             mode: self.mode,
             sequence,
@@ -196,7 +195,7 @@ impl Earthquake {
         }
     }
 
-    fn proposal_for_officer(
+    pub(super) fn proposal_for_officer(
         &self,
         number: u32,
         context: Context,
@@ -205,6 +204,8 @@ impl Earthquake {
         let record = self.proposal(number).ok_or(Refusal::UnknownProposal(number))?;
         match record.status {
             ProposalStatus::Overtaken => Err(Refusal::Overtaken(number)),
+            ProposalStatus::Stopped => Err(Refusal::NewObjections(record.stopped_by.clone())),
+            ProposalStatus::Declined => Err(Refusal::Declined(number)),
             _ => Ok(record),
         }
     }

@@ -97,7 +97,9 @@ impl Earthquake {
         record.stands = !is_hindsight && !loses_magnitude && !self.is_late(&record, policy);
         let is_decreed = report.addressed || record.is_own();
         let is_named = report.addressed && !matches!(report.news, News::Bulletin(_));
-        let preferred = record.stands && (is_named || self.prefers(&record, current, context));
+        // A solution that was dismissed as a mistake outranks nobody's.
+        let is_unrivalled = is_named || self.dismissal.is_some();
+        let preferred = record.stands && (is_unrivalled || self.prefers(&record, current, context));
 
         // One agency's deletion, often of a duplicate, does not unsay what the others report.
         if preferred && new.nature == Nature::Deleted && !is_decreed {

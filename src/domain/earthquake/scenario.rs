@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use super::{Command, Context, Draft, Earthquake, EarthquakeEvent, News, Refusal, Report, Verdict};
 use crate::domain::access::{Agent, AgentKind};
-use crate::domain::assessment::{Assessment, Level, Segment};
+use crate::domain::assessment::{Assessment, Level, Provenance, Segment};
 use crate::domain::bulletin::{Bulletin, Kind};
 use crate::domain::policy::Policy;
 use crate::domain::proposal::Proposal;
@@ -58,6 +58,29 @@ pub fn levels(level: Level, last_eta: Option<&str>) -> Command {
     Command::Assess { assessment, solution: None }
 }
 
+/// These coasts of Aceh at these levels.
+pub fn coasts_at(levels: &[(&str, Level)]) -> Command {
+    let segments = levels.iter().map(|(name, level)| segment("NAD", name, *level)).collect();
+    let assessment =
+        Assessment { source: "test".into(), segments, last_wave_at: None, forecast: None };
+    Command::Assess { assessment, solution: None }
+}
+
+/// The same, from the centre's own forecast.
+pub fn forecast_of(levels: &[(&str, Level)]) -> Command {
+    let Command::Assess { mut assessment, .. } = coasts_at(levels) else { unreachable!() };
+    assessment.forecast = Some(Provenance {
+        model: String::new(),
+        geography: String::new(),
+        inputs: solution(8.9, 10.0).quake().unwrap(),
+        scenario: None,
+        corrected_by: Vec::new(),
+        unplaced: Vec::new(),
+        distant: false,
+    });
+    Command::Assess { assessment, solution: None }
+}
+
 pub fn draft(kind: Kind, override_reason: Option<&str>) -> Command {
     Command::Draft(Draft {
         evidence: (kind == Kind::Warning4).then(|| "quiet gauges".into()),
@@ -94,6 +117,28 @@ impl Scenario {
     pub fn given(mut self, command: Command) -> Self {
         self.when(&officer(1), &command).unwrap();
         self
+    }
+
+    /// The centre itself has given the command.
+    pub fn then_by_itself(mut self, command: Command) -> Self {
+        self.when(&Agent::system("test"), &command).unwrap();
+        self
+    }
+
+    /// The first officer has confirmed the newest proposal. Gives its number too.
+    pub fn confirmed(self) -> (Self, u32) {
+        let proposal = self.proposal().number;
+        (self.given(Command::Confirm { proposal }), proposal)
+    }
+
+    pub fn release(&mut self, proposal: u32) -> Result<Verdict, Refusal> {
+        self.when(&officer(2), &Command::Release { proposal })
+    }
+
+    /// The coasts that the newest proposal would send.
+    pub fn proposed_levels(&self) -> Vec<(&str, Level)> {
+        let segments = self.earthquake.segments_of(self.proposal());
+        segments.iter().map(|segment| (&*segment.name, segment.level)).collect()
     }
 
     /// Two officers have sent the newest proposal.

@@ -6,17 +6,17 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::EarthquakeEvent;
+use super::{
+    AssessmentRecord, EarthquakeEvent, EvidenceRecord, ProposalRecord, ProposalStatus, Rejection,
+    SolutionRecord,
+};
 use crate::domain::access::Agent;
-use crate::domain::assessment::{Assessment, Segment};
+use crate::domain::assessment::{RaisedLevel, Segment};
 use crate::domain::bulletin::{Bulletin, Kind};
-use crate::domain::evidence::Evidence;
 use crate::domain::incident::Trigger;
-use crate::domain::observation::Observation;
-use crate::domain::policy::{Outcome, Policy};
-use crate::domain::proposal::{Flag, Proposal};
-use crate::domain::solution::Solution;
-use crate::domain::source::Source;
+use crate::domain::observation::{Observation, Observations};
+use crate::domain::policy::Policy;
+use crate::domain::proposal::Proposal;
 use crate::domain::{Mode, Timestamp};
 
 /// Each list is in order of arrival, and its entries are numbered from 1.
@@ -32,10 +32,13 @@ pub struct Earthquake {
     pub current_solution: u32,
     pub evidence: Vec<EvidenceRecord>,
     pub assessments: Vec<AssessmentRecord>,
-    pub observations: Vec<Observation>,
+    pub raised_levels: Vec<RaisedLevel>,
+    pub observations: Observations,
     pub proposals: Vec<ProposalRecord>,
     pub bulletins: Vec<Arc<Bulletin>>,
     pub merged_into: Option<Uuid>,
+    /// Present while an officer holds that it was entered by mistake.
+    pub dismissal: Option<Rejection>,
     /// The earthquakes that were merged into it, or that it was split from.
     pub taken_from: Vec<Uuid>,
 }
@@ -64,78 +67,6 @@ impl Phase {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
-pub struct SolutionRecord {
-    pub number: u32,
-    #[schema(value_type = String, format = DateTime)]
-    pub recorded_at: Timestamp,
-    pub outcome: Outcome,
-    #[serde(flatten)]
-    pub solution: Arc<Solution>,
-    /// It was its source's newest word when it came.
-    #[serde(skip)]
-    pub stands: bool,
-    /// The earlier solution that it takes into use.
-    pub restates: Option<u32>,
-    /// The earthquake that it has been split off to.
-    pub moved_to: Option<Uuid>,
-    pub source: Option<Arc<Source>>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
-pub struct EvidenceRecord {
-    pub number: u32,
-    #[schema(value_type = String, format = DateTime)]
-    pub recorded_at: Timestamp,
-    #[serde(flatten)]
-    pub evidence: Arc<Evidence>,
-    /// The earthquake that it has been split off to.
-    pub moved_to: Option<Uuid>,
-    pub source: Option<Arc<Source>>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
-pub struct AssessmentRecord {
-    pub number: u32,
-    #[schema(value_type = String, format = DateTime)]
-    pub recorded_at: Timestamp,
-    /// The solution it was made for.
-    pub solution: u32,
-    /// How many observations had been recorded by then.
-    pub observations_known: u32,
-    #[serde(flatten)]
-    pub assessment: Arc<Assessment>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
-pub struct ProposalRecord {
-    #[serde(flatten)]
-    pub proposal: Proposal,
-    pub label: String,
-    #[schema(value_type = String, format = DateTime)]
-    pub made_at: Timestamp,
-    pub status: ProposalStatus,
-    pub confirmed_by: Option<Agent>,
-    /// What has come to light since it was made.
-    pub later_flags: Vec<Flag>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum ProposalStatus {
-    Proposed,
-    Confirmed,
-    Released,
-    /// Another bulletin went out first, or the earthquake was merged into another.
-    Overtaken,
-}
-
-impl ProposalRecord {
-    pub fn is_open(&self) -> bool {
-        matches!(self.status, ProposalStatus::Proposed | ProposalStatus::Confirmed)
-    }
-}
-
 fn numbered<T>(list: &[T], number: u32) -> Option<&T> {
     list.get(number.checked_sub(1)? as usize)
 }
@@ -150,6 +81,10 @@ impl Earthquake {
     }
 
     pub fn evolve(&mut self, event: &EarthquakeEvent, at: Timestamp) {
+        self.close_proposals(event);
+        if event.ends_dismissal() {
+            self.dismissal = None;
+        }
         match event.clone() {
             EarthquakeEvent::EarthquakeOpened { mode, imported } => {
                 (self.mode, self.imported, self.opened_at) = (mode, imported, at);
@@ -186,11 +121,7 @@ impl Earthquake {
                     source,
                 });
             }
-            EarthquakeEvent::EarthquakeMerged { into, .. } => {
-                self.merged_into = Some(into);
-                let open = self.proposals.iter_mut().filter(|record| record.is_open());
-                open.for_each(|record| record.status = ProposalStatus::Overtaken);
-            }
+            EarthquakeEvent::EarthquakeMerged { into, .. } => self.merged_into = Some(into),
             EarthquakeEvent::SolutionsSplitOff { into, solutions, evidence, .. } => {
                 let going = self.solutions.iter_mut().filter(|it| solutions.contains(&it.number));
                 going.for_each(|record| record.moved_to = Some(into));
@@ -209,8 +140,12 @@ impl Earthquake {
                 };
                 self.assessments.push(record);
             }
+            EarthquakeEvent::RaisedLevelsChanged { levels } => self.raised_levels = levels,
             EarthquakeEvent::ObservationRecorded { observation, .. } => {
-                self.observations.push(observation);
+                self.observations.record(observation);
+            }
+            EarthquakeEvent::ObservationWithdrawn(withdrawal) => {
+                self.observations.withdraw(withdrawal);
             }
             EarthquakeEvent::ProposalMade(proposal) => self.proposals.push(ProposalRecord {
                 label: proposal.kind.label(proposal.update),
@@ -219,14 +154,17 @@ impl Earthquake {
                 status: ProposalStatus::Proposed,
                 confirmed_by: None,
                 later_flags: Vec::new(),
+                stopped_by: Vec::new(),
+                declined: None,
+                withdrawals_known: self.observations.withdrawals().len(),
+                other_centres: self.last_words(),
             }),
             EarthquakeEvent::ProposalConfirmed { proposal, officer } => {
-                let record = self.proposals.iter_mut().find(|it| it.proposal.number == proposal);
-                if let Some(record) = record {
-                    (record.status, record.confirmed_by) =
-                        (ProposalStatus::Confirmed, Some(officer));
-                }
+                self.sign(proposal, Some(officer));
             }
+            EarthquakeEvent::ConfirmationWithdrawn { proposal, .. } => self.sign(proposal, None),
+            EarthquakeEvent::ProposalStopped { .. } | EarthquakeEvent::ProposalDeclined { .. } => {}
+            EarthquakeEvent::EarthquakeDismissed(rejection) => self.dismissal = Some(rejection),
             EarthquakeEvent::InformationIssued(bulletin)
             | EarthquakeEvent::WarningIssued(bulletin)
             | EarthquakeEvent::ThreatEnded(bulletin)
@@ -241,19 +179,44 @@ impl Earthquake {
         next
     }
 
-    fn issued(&mut self, bulletin: Arc<Bulletin>) {
-        let released = bulletin.decision.proposal;
-        for record in self.proposals.iter_mut().filter(|record| record.is_open()) {
-            let number = Some(record.proposal.number);
-            // Information released late must not cost a newer warning its confirmation.
-            let outranks = bulletin.kind == Kind::Information
-                && record.proposal.kind.warns()
-                && number > released;
-            if number == released {
-                record.status = ProposalStatus::Released;
-            } else if !outranks {
-                record.status = ProposalStatus::Overtaken;
+    fn close_proposals(&mut self, event: &EarthquakeEvent) {
+        let released = event.bulletin().and_then(|bulletin| bulletin.decision.proposal);
+        for record in &mut self.proposals {
+            let Proposal { number, kind, .. } = record.proposal;
+            if !record.is_open() || !event.closes(number, kind) {
+                continue;
             }
+            record.status = match event {
+                EarthquakeEvent::ProposalStopped { objections, .. } => {
+                    record.stopped_by.clone_from(objections);
+                    ProposalStatus::Stopped
+                }
+                EarthquakeEvent::ProposalDeclined { rejection, .. }
+                | EarthquakeEvent::EarthquakeDismissed(rejection) => {
+                    record.declined = Some(rejection.clone());
+                    ProposalStatus::Declined
+                }
+                _ if released == Some(number) => ProposalStatus::Released,
+                _ => ProposalStatus::Overtaken,
+            };
+        }
+    }
+
+    fn sign(&mut self, number: u32, officer: Option<Agent>) {
+        let mut records = self.proposals.iter_mut();
+        if let Some(record) = records.find(|record| record.proposal.number == number) {
+            record.status = match officer {
+                Some(_) => ProposalStatus::Confirmed,
+                None => ProposalStatus::Proposed,
+            };
+            record.confirmed_by = officer;
+        }
+    }
+
+    fn issued(&mut self, bulletin: Arc<Bulletin>) {
+        // Those who signed Warning 4 have lowered every coast.
+        if bulletin.kind == Kind::Warning4 {
+            self.raised_levels.clear();
         }
         self.phase = Phase::after(bulletin.kind);
         self.bulletins.push(bulletin);
@@ -289,11 +252,21 @@ impl Earthquake {
     }
 
     pub fn bulletin(&self, sequence: u32) -> Option<&Arc<Bulletin>> {
-        numbered(&self.bulletins, sequence)
+        self.bulletins.iter().find(|bulletin| bulletin.sequence == sequence)
+    }
+
+    pub fn open_proposals(&self) -> impl DoubleEndedIterator<Item = &ProposalRecord> {
+        self.proposals.iter().filter(|record| record.is_open())
     }
 
     pub fn newest_open_proposal(&self) -> Option<&ProposalRecord> {
-        self.proposals.iter().rfind(|record| record.is_open())
+        self.open_proposals().next_back()
+    }
+
+    /// The proposal behind the newest bulletin that had one. A retraction has none.
+    pub(super) fn last_released(&self) -> Option<&ProposalRecord> {
+        let number = self.bulletins.iter().rev().find_map(|bulletin| bulletin.decision.proposal)?;
+        self.proposal(number)
     }
 
     /// Whether a warning is in force or proposed.
@@ -304,9 +277,12 @@ impl Earthquake {
 
     /// Absent once the threat is over.
     pub fn standing_assessment(&self) -> Option<&AssessmentRecord> {
-        self.current_assessment().filter(|_| {
-            self.is_a_threat() || !matches!(self.phase, Phase::Ended | Phase::Retracted)
-        })
+        self.current_assessment().filter(|_| self.is_a_threat() || !self.is_closed())
+    }
+
+    /// Whether its warning has ended, its bulletins are retracted, or it has been dismissed.
+    pub fn is_closed(&self) -> bool {
+        matches!(self.phase, Phase::Ended | Phase::Retracted) || self.dismissal.is_some()
     }
 
     /// The newest assessment of the newest solution assessed. A slow forecast for an earlier
@@ -315,13 +291,13 @@ impl Earthquake {
         self.assessments.iter().max_by_key(|record| (record.solution, record.number))
     }
 
-    pub(super) fn segments_of(&self, proposal: &Proposal) -> &[Segment] {
+    pub fn segments_of(&self, proposal: &Proposal) -> &[Segment] {
         let record = proposal.assessment.and_then(|number| self.assessment(number));
         record.filter(|_| proposal.kind.warns()).map_or(&[], |it| &it.assessment.segments)
     }
 
     /// The coasts of the newest bulletin: none unless a warning is in force.
-    pub(super) fn segments_in_force(&self) -> &[Segment] {
+    pub fn segments_in_force(&self) -> &[Segment] {
         self.bulletins.last().map_or(&[], |bulletin| &bulletin.segments)
     }
 

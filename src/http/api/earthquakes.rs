@@ -10,11 +10,13 @@ use utoipa_actix_web::service_config::ServiceConfig;
 use uuid::Uuid;
 
 use crate::actors::Centre;
+use crate::domain::assessment::RaisedLevel;
 use crate::domain::bulletin::Bulletin;
 use crate::domain::earthquake::{
-    AssessmentRecord, Earthquake, EvidenceRecord, Phase, ProposalRecord, Refusal, SolutionRecord,
+    AssessmentRecord, Earthquake, EvidenceRecord, Phase, ProposalRecord, Refusal, Rejection,
+    SolutionRecord,
 };
-use crate::domain::observation::Observation;
+use crate::domain::observation::ObservationRecord;
 use crate::domain::proposal::Flag;
 use crate::domain::{Mode, Timestamp};
 use crate::http::caller::{Caller, FOLLOW};
@@ -78,22 +80,19 @@ struct EarthquakeDetail {
     /// Where other agencies or centres say otherwise.
     disagreements: Vec<Flag>,
     merged_into: Option<Uuid>,
+    /// Present while an officer holds that it was entered by mistake.
+    dismissal: Option<Rejection>,
     /// The earthquakes that were merged into it, or that it was split from.
     taken_from: Vec<Uuid>,
     solutions: Vec<SolutionRecord>,
     /// Other centres' bulletins.
     evidence: Vec<EvidenceRecord>,
     assessments: Vec<AssessmentRecord>,
+    /// The coasts that people have raised. They stay so until a person lowers them.
+    raised_levels: Vec<RaisedLevel>,
     observations: Vec<ObservationRecord>,
     proposals: Vec<ProposalRecord>,
     bulletins: Vec<Arc<Bulletin>>,
-}
-
-#[derive(Serialize, ToSchema)]
-struct ObservationRecord {
-    number: u32,
-    #[serde(flatten)]
-    observation: Observation,
 }
 
 pub async fn load(
@@ -123,7 +122,6 @@ async fn get_earthquake(
     let MomentQuery { at } = query(&request)?;
     let earthquake = load(&centre, *id, at.map(|time| time.0)).await?;
     let warns = earthquake.is_a_threat();
-    let numbered = |(number, observation)| ObservationRecord { number, observation };
     Ok(HttpResponse::Ok().json(EarthquakeDetail {
         id: earthquake.id,
         mode: earthquake.mode,
@@ -135,11 +133,13 @@ async fn get_earthquake(
         proposal: earthquake.newest_open_proposal().cloned(),
         disagreements: earthquake.disagreements(warns),
         merged_into: earthquake.merged_into,
+        dismissal: earthquake.dismissal,
         taken_from: earthquake.taken_from,
+        raised_levels: earthquake.raised_levels,
         solutions: earthquake.solutions,
         evidence: earthquake.evidence,
         assessments: earthquake.assessments,
-        observations: (1..).zip(earthquake.observations).map(numbered).collect(),
+        observations: earthquake.observations.records(),
         proposals: earthquake.proposals,
         bulletins: earthquake.bulletins,
     }))

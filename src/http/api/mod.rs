@@ -6,6 +6,7 @@ mod audit;
 mod bulletins;
 mod calls;
 mod communication_tests;
+mod corrections;
 mod deliveries;
 mod devices;
 mod earthquakes;
@@ -46,6 +47,7 @@ pub fn routes(config: &mut ServiceConfig) {
     reports::routes(config);
     earthquakes::routes(config);
     solutions::routes(config);
+    corrections::routes(config);
     sources::routes(config);
     incidents::routes(config);
     stations::routes(config);

@@ -1,4 +1,4 @@
-//! The officers' decisions: draft, read, confirm, release, retract.
+//! The officers' decisions: draft, read, confirm or decline, release, retract.
 
 use std::sync::Arc;
 
@@ -13,14 +13,16 @@ use super::earthquakes::load;
 use crate::actors::{Centre, Done};
 use crate::domain::bulletin::Bulletin;
 use crate::domain::earthquake::{Command, Context, Earthquake, ProposalRecord, Refusal};
-use crate::http::caller::{Caller, DECIDE, FOLLOW, RELEASE, RETRACT};
+use crate::http::caller::{Caller, DECIDE, FOLLOW, OFFICERS, RELEASE, RETRACT};
 use crate::http::problem::{Problem, Reply};
 use crate::http::submission::{Submission, created};
+use crate::intake::correction::{ReasonForm, UnconfirmForm};
 use crate::intake::draft::{DraftForm, RetractionForm};
 use crate::projections::history;
 
 pub fn routes(config: &mut ServiceConfig) {
     config.service(draft).service(get_proposal).service(confirm).service(release);
+    config.service(unconfirm).service(decline);
     config.service(get_retraction).service(retract);
 }
 
@@ -44,9 +46,11 @@ pub async fn worded(
     earthquake: &Earthquake,
     make: impl FnOnce(Context) -> Result<Bulletin, Refusal>,
 ) -> Result<Bulletin, Problem> {
-    let (series, _) = history::series(&*centre.store, earthquake.mode).await?;
     let (policy, agent) = (&centre.profile.policy, &caller.account.agent());
-    let mut bulletin = make(Context { policy, series: &series, agent, now: centre.now() })?;
+    let now = centre.now();
+    let (series, _) =
+        history::series_for_numbering(&*centre.store, earthquake.mode, policy.year_at(now)).await?;
+    let mut bulletin = make(Context { policy, series: &series, agent, now })?;
     let centre = centre.clone();
     let worded = web::block(move || {
         centre.composer.put_into_words(&mut bulletin);
@@ -118,6 +122,36 @@ async fn confirm(path: Path<(Uuid, u32)>, submission: Submission, centre: Data<C
     submission.caller.must(DECIDE)?;
     let ((id, proposal), Nothing {}) = (*path, submission.json()?);
     let done = centre.order(submission.order(id, Command::Confirm { proposal })).await?;
+    reply_with_proposal(&centre, &submission.caller, done).await
+}
+
+/// Take back your own confirmation, before the proposal is released.
+#[utoipa::path(
+    tag = "decisions",
+    request_body = Option<UnconfirmForm>,
+    responses((status = CREATED, body = ProposalDetail), (status = OK, body = ProposalDetail, description = "It has no signature")),
+)]
+#[post("/v1/earthquakes/{id}/proposals/{number}/unconfirm")]
+async fn unconfirm(path: Path<(Uuid, u32)>, submission: Submission, centre: Data<Centre>) -> Reply {
+    submission.caller.must(DECIDE)?;
+    let (id, proposal) = *path;
+    let reason = submission.json::<UnconfirmForm>()?.check()?;
+    let done = centre.order(submission.order(id, Command::Unconfirm { proposal, reason })).await?;
+    reply_with_proposal(&centre, &submission.caller, done).await
+}
+
+/// Decline a proposal, as either officer. Its unconfirmed earlier versions close with it.
+#[utoipa::path(
+    tag = "decisions",
+    request_body = ReasonForm,
+    responses((status = CREATED, body = ProposalDetail), (status = OK, body = ProposalDetail, description = "It was declined already")),
+)]
+#[post("/v1/earthquakes/{id}/proposals/{number}/decline")]
+async fn decline(path: Path<(Uuid, u32)>, submission: Submission, centre: Data<Centre>) -> Reply {
+    submission.caller.must(OFFICERS)?;
+    let (id, proposal) = *path;
+    let reason = submission.json::<ReasonForm>()?.check()?;
+    let done = centre.order(submission.order(id, Command::Decline { proposal, reason })).await?;
     reply_with_proposal(&centre, &submission.caller, done).await
 }
 

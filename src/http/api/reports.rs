@@ -155,10 +155,13 @@ pub(super) fn located_at(path: &str, mut response: HttpResponse) -> Reply {
 async fn post_assessment(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
     submission.caller.must(INFORM)?;
     let form: AssessmentForm = submission.json()?;
-    let solution = form.solution;
+    let AssessmentForm { solution, based_on, .. } = form;
     let assessment = form.check(&submission.caller.account.name, &centre.profile.policy)?;
-    let done =
-        centre.order(submission.order(*id, Command::Assess { assessment, solution })).await?;
+    let command = match based_on {
+        Some(based_on) => Command::EditLevels { assessment, solution, based_on },
+        None => Command::Assess { assessment, solution },
+    };
+    let done = centre.order(submission.order(*id, command)).await?;
     Ok(created(!done.repeated, taken(done, &centre)))
 }
 

@@ -67,10 +67,18 @@ pub async fn show(visit: Visit) -> PageReply {
         centre.views.bulletins(&Filter { mode: Some(mode), ..Filter::default() }, newest).await?;
     let bulletins = bulletins.rows.iter().map(|(_, it)| json!({ "id": it.id, "issued_at": it.issued_at, "subject": it.texts_in(language).map(|it| &it.subject) }));
     // A larger earthquake is not shown as "no warning" while the officers are still deciding.
+    let too_old_before = centre.now() - centre.profile.policy.timing.too_old_after_minutes.span();
+    let mut undecided = centre.views.undecided_earthquakes(too_old_before).await?;
+    undecided.retain(|it| it.proposals.iter().any(|proposal| proposal.kind.warns()));
     let mut earthquakes = centre.views.latest_earthquakes(mode, 30).await?;
-    earthquakes.retain(|it| {
-        it.merged_into.is_none()
-            && (it.phase != Phase::Reported || it.outcome == Outcome::WebsiteOnly)
+    earthquakes.retain(|earthquake| {
+        let may_be_warned_of = undecided.iter().any(|it| it.earthquake.id == earthquake.id);
+        let is_settled = match earthquake.phase {
+            Phase::Reported => earthquake.outcome == Outcome::WebsiteOnly && !may_be_warned_of,
+            Phase::Informed => !may_be_warned_of,
+            Phase::Warning | Phase::Ended | Phase::Retracted => true,
+        };
+        is_settled && earthquake.merged_into.is_none() && !earthquake.dismissed
     });
     earthquakes.truncate(if in_force.is_empty() { 30 } else { 10 });
     let coasts: Vec<Segment> =

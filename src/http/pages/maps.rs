@@ -24,6 +24,9 @@ use crate::sealevel::status::{Condition, StationStatus};
 struct MapQuery {
     mode: Option<Mode>,
     at: Option<Time>,
+    /// Draw the warnings in force, and not the earthquake's newest assessment.
+    #[serde(default)]
+    in_force: bool,
 }
 
 #[derive(Default)]
@@ -103,11 +106,12 @@ pub async fn network(visit: Visit) -> PageReply {
     draw(Subject { stations: visit.centre.stations().await?, ..Subject::default() }, &visit).await
 }
 
-/// With the newest assessment, released or not. The gauges are shown only for the present.
+/// With the newest assessment, released or not, or with the levels in force. The gauges are shown only for the present.
 #[get("/maps/earthquakes/{id}.svg")]
 pub async fn situation(id: Path<Uuid>, visit: Visit) -> PageReply {
     visit.caller(FOLLOW).await?;
-    let (centre, at) = (&visit.centre, query::<MapQuery>(&visit.request)?.at.map(|it| it.0));
+    let MapQuery { at, in_force, .. } = query(&visit.request)?;
+    let (centre, at) = (&visit.centre, at.map(|time| time.0));
     let earthquake = load_earthquake(centre, *id, at).await?;
     let assessment = earthquake.standing_assessment();
     let solution =
@@ -115,9 +119,15 @@ pub async fn situation(id: Path<Uuid>, visit: Visit) -> PageReply {
     let solution = Solution::clone(&solution.ok_or_else(|| Problem::no_such("earthquake"))?);
     let minutes =
         (at.unwrap_or(centre.now()) - solution.parameters.origin_time).as_seconds_f32() / 60.0;
+    let segments = if in_force {
+        let threats = centre.views.warnings_in_force(earthquake.mode).await?;
+        coasts(&threats, &centre.profile.policy.places).into_iter().map(|it| it.segment).collect()
+    } else {
+        assessment.map(|it| it.assessment.segments.clone()).unwrap_or_default()
+    };
     let subject = Subject {
         sources: vec![solution.parameters.epicentre()],
-        segments: assessment.map(|it| it.assessment.segments.clone()).unwrap_or_default(),
+        segments,
         wave: earthquake.is_a_threat().then_some((solution, minutes)),
         stations: if at.is_none() {
             centre.stations_if_watched().await.unwrap_or_default()

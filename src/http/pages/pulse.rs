@@ -20,23 +20,26 @@ pub struct Pulse {
 }
 
 /// Outside the centre only a bulletin counts, so that a flood of deliveries redraws no receiver.
+///
+/// The stamp never goes beyond the position at which the visit began. So a page that may have
+/// missed an event does not carry that event's stamp, and is drawn again at the next pulse.
 pub async fn of(
-    Visit { centre, site, .. }: &Visit,
+    Visit { centre, site, position, .. }: &Visit,
     caller: Option<&Caller>,
 ) -> Result<Pulse, Problem> {
-    let last = async |mode| {
-        Ok::<_, Problem>(
-            centre.store.read_last(Stream::Series(mode)).await?.map_or(0, |it| it.position),
-        )
+    let last_bulletin = async |mode| {
+        let last = centre.store.read_last(Stream::Series(mode)).await?;
+        Ok::<_, Problem>(last.map_or(0, |event| event.position))
     };
+    let at_most_seen = |last: u64| if last > *position { String::new() } else { last.to_string() };
     let stamp = match caller {
         _ if Views::age().is_some() => String::new(),
-        _ if site.stage.is_some() => {
-            format!("{} {}", centre.store.head().await?, centre.now().timestamp() / 10)
+        _ if site.stage.is_some() => format!("{position} {}", centre.now().timestamp() / 10),
+        Some(caller) if caller.may(FOLLOW) => position.to_string(),
+        Some(_) => {
+            at_most_seen(last_bulletin(Mode::Live).await?.max(last_bulletin(Mode::Exercise).await?))
         }
-        Some(caller) if caller.may(FOLLOW) => centre.store.head().await?.to_string(),
-        Some(_) => last(Mode::Live).await?.max(last(Mode::Exercise).await?).to_string(),
-        None => last(Mode::Live).await?.to_string(),
+        None => at_most_seen(last_bulletin(Mode::Live).await?),
     };
     Ok(Pulse {
         stamp,

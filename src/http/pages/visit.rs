@@ -1,12 +1,12 @@
 //! One request for a page: who asks, in which language, and what every page shows around itself.
 
 use std::collections::BTreeMap;
-use std::future::{Ready, ready};
 
 use actix_web::dev::Payload;
 use actix_web::http::{StatusCode, header};
 use actix_web::web::{self, Data};
 use actix_web::{FromRequest, HttpRequest};
+use futures_util::future::LocalBoxFuture;
 use serde_json::{Value, json};
 
 use super::{Detour, PageReply, html, pulse};
@@ -38,18 +38,26 @@ pub struct Visit {
     pub centre: Data<Centre>,
     pub site: Data<Site>,
     pub language: &'static str,
+    /// The end of the log before anything was read for the page. The page holds at least that much.
+    pub position: u64,
 }
 
 impl FromRequest for Visit {
     type Error = Problem;
-    type Future = Ready<Result<Self, Problem>>;
+    type Future = LocalBoxFuture<'static, Result<Self, Problem>>;
 
     fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
-        let visit = |centre| {
-            let (site, language) = (site_of(request)?.clone(), language(request));
-            Ok(Self { request: request.clone(), centre, site, language })
-        };
-        ready(centre_of(request).and_then(visit))
+        let request = request.clone();
+        Box::pin(async move {
+            let centre = centre_of(&request)?;
+            let site = site_of(&request)?.clone();
+            // A page that needs the store says so itself when that is down.
+            let position = match Views::age() {
+                None => centre.store.head().await.unwrap_or(0),
+                Some(_) => 0,
+            };
+            Ok(Self { language: language(&request), request, centre, site, position })
+        })
     }
 }
 

@@ -15,7 +15,7 @@ fn holdings(centre: &Centre) -> Vec<Value> {
     [&centre.read_models()[..], &lists, &[sirens, json!(samples)]].concat()
 }
 
-fn point_at(centre: &Centre, url: Option<&str>, folder: &str) {
+pub fn point_at(centre: &Centre, url: Option<&str>, folder: &str) {
     let settings = std::fs::read_to_string(centre.file("smong.toml")).unwrap();
     let rest: Vec<_> = settings.lines().filter(|it| !it.starts_with("data")).collect();
     let database = url.map(|it| format!("database = '{it}'")).unwrap_or_default();
@@ -130,7 +130,9 @@ fn a_backup_is_made_while_it_runs_and_its_restored_centre_resends_nothing() {
 
     point_at(&centre, None, "restored");
     centre.run(&["restore", &backup]).unwrap();
-    assert!(events.starts_with(&centre.audited()));
+    let mut restored = centre.audited();
+    assert!(restored.pop().unwrap().contains("CentreRestored"));
+    assert!(events.starts_with(&restored));
     let sent = sink.count();
     sink.answers.store(usize::MAX, Ordering::SeqCst);
     centre.restart();

@@ -3,6 +3,7 @@
 mod copies;
 mod nodes;
 mod outage;
+mod restore;
 
 use serde_json::json;
 

@@ -131,10 +131,8 @@ fn a_wave_seen_after_warning_4_was_confirmed_stops_its_release() {
         .given(Command::Confirm { proposal })
         .given(Command::Observe(wave("Meulaboh", "10:59", 0.8)));
     let refusal = day.when(&officer(2), &Command::Release { proposal }).unwrap_err();
-    assert_eq!(
-        refusal,
-        Refusal::NewObjections(vec![Objection::NoCalmObserved { since: at("10:59") }])
-    );
+    let Refusal::NewObjections(objections) = refusal else { panic!("{refusal}") };
+    assert!(objections.contains(&Objection::NoCalmObserved { since: at("10:59") }));
 }
 
 #[test]

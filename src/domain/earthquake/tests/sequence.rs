@@ -110,8 +110,12 @@ fn news_of_a_larger_threat_is_not_lost_behind_warning_4() {
     let day = warned().given(draft(Kind::Warning4, Some("test")));
     let proposal = day.proposal().number;
     let mut day = day.given(Command::Confirm { proposal }).given(report(solution(9.3, 10.0)));
-    day.when(&officer(2), &Command::Release { proposal }).unwrap();
-    assert!(day.proposal().flags.contains(&Flag::Reopens));
+    assert_eq!(
+        day.release(proposal),
+        Err(Refusal::NewObjections(vec![Objection::EarthquakeGrown]))
+    );
+    let day = day.given(draft(Kind::Warning4, Some("test"))).released();
+    assert!(day.given(report(solution(9.6, 10.0))).proposal().flags.contains(&Flag::Reopens));
 
     let day = major_quake().given(levels(Level::Advisory, None)).released();
     let day = day.given(draft(Kind::Warning4, Some("test")));

@@ -1,4 +1,4 @@
-//! The log as server-sent events. Each id is a position, so a client resumes where it left off.
+//! The log as server-sent events. Each id names a position, so a client resumes where it left off.
 
 mod follower;
 mod hub;
@@ -16,10 +16,12 @@ pub use self::hub::Hub;
 use crate::actors::Centre;
 use crate::domain::Mode;
 use crate::domain::invalid::Invalid;
+use crate::domain::restore::{position_of_stream_id, stream_id};
 use crate::http::caller::Caller;
 use crate::http::problem::{Problem, Reply};
 use crate::http::submission::query;
 use crate::http::{Site, WRITE_BUFFER_BYTES};
+use crate::projections::history;
 
 /// With room for its frame.
 const PIECE_BYTES: usize = WRITE_BUFFER_BYTES - 16;
@@ -56,9 +58,16 @@ async fn follow(
     caller.must_see(mode, &centre).await?;
     let head = centre.store.head().await?;
     let resumed = request.headers().get("Last-Event-ID").filter(|id| !id.is_empty());
-    let (field, position) = match resumed {
-        Some(id) => ("Last-Event-ID", id.to_str().ok().and_then(|id| id.parse().ok())),
-        None => ("after", after.or(Some(head))),
+    let restores = history::restores(&*centre.store).await?;
+    let position_of = |id| position_of_stream_id(id, &restores);
+    let (field, position) = match (resumed, after) {
+        (Some(id), _) => {
+            let id = id.to_str().ok().and_then(|id| id.parse().ok());
+            ("Last-Event-ID", id.map(position_of))
+        }
+        // A list's position is one of this log as it is now. Anything beyond it is an event's id.
+        (None, Some(after)) if after > head => ("after", Some(position_of(after))),
+        (None, after) => ("after", after.or(Some(head))),
     };
     // Waiting for a position that this log has not reached would skip warnings in silence.
     let position = position.filter(|position| *position <= head);
@@ -68,7 +77,7 @@ async fn follow(
 
     let follower =
         Box::new(Follower::new(site.hub.seat(caller.account.id)?, caller, mode, position));
-    let opening = Bytes::from(format!("retry: 1000\nid: {position}\n\n"));
+    let opening = Bytes::from(format!("retry: 1000\nid: {}\n\n", stream_id(position, &restores)));
     let events =
         stream::unfold(follower, async |mut follower| Some((follower.next().await?, follower)));
     Ok(event_stream(stream::iter([opening]).chain(events)))

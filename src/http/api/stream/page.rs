@@ -11,10 +11,12 @@ use crate::domain::Mode;
 use crate::domain::access::RegisterEvent;
 use crate::domain::dispatch::{DeliveryStatus, DispatchEvent};
 use crate::domain::local::Locality;
+use crate::domain::restore::{Restore, stream_id};
 use crate::domain::series::SeriesEvent;
 use crate::events::{Event, Recorded, StoreError};
 use crate::http::api::bulletins::CoastStatus;
 use crate::http::caller::{Caller, FOLLOW, OVERSEE};
+use crate::projections::history;
 
 pub struct Page {
     /// It has the events beyond this position, and up to `last`.
@@ -53,8 +55,12 @@ impl Page {
         } else {
             Vec::new()
         };
+        let restores = match events.is_empty() {
+            true => Vec::new(),
+            false => history::restores(&*centre.store).await?,
+        };
         let items: Vec<Item> =
-            events.iter().filter_map(|it| item(it, &localities, centre)).collect();
+            events.iter().filter_map(|it| item(it, &localities, &restores, centre)).collect();
         let mut changed: Vec<Uuid> = events.iter().filter_map(subject_of_change).collect();
         if !items.is_empty() {
             // Signing out is not on record.
@@ -108,11 +114,16 @@ fn subject_of_change(recorded: &Recorded) -> Option<Uuid> {
     }
 }
 
-fn item(recorded: &Recorded, localities: &[Locality], centre: &Centre) -> Option<Item> {
+fn item(
+    recorded: &Recorded,
+    localities: &[Locality],
+    restores: &[Restore],
+    centre: &Centre,
+) -> Option<Item> {
     let (position, origin, mode) = (recorded.position, &recorded.origin, recorded.origin.mode?);
-    let plain = |name: &str, data: Value| {
-        Bytes::from(format!("id: {position}\nevent: {name}\ndata: {data}\n\n"))
-    };
+    let id = stream_id(position, restores);
+    let plain =
+        |name: &str, data: Value| Bytes::from(format!("id: {id}\nevent: {name}\ndata: {data}\n\n"));
     let dated = |name: &str, mut data: Value| {
         (data["mode"], data["earthquake"], data["at"]) =
             (json!(mode), json!(origin.earthquake), json!(origin.at));
@@ -138,7 +149,7 @@ fn item(recorded: &Recorded, localities: &[Locality], centre: &Centre) -> Option
             (plain("coasts", json!(status)), Hearers::All)
         }
         Event::Dispatch(event) => of_dispatch(event, dated)?,
-        Event::Register(_) => return None,
+        Event::Register(_) | Event::Centre(_) => return None,
         Event::Local(event) => (dated("local", json!(event)), running(event.response().locality)),
         Event::Siren(event) => (dated("siren", json!(event)), running(event.locality()?)),
     };

@@ -1,15 +1,14 @@
 //! The officers' console: the earthquakes in hand, and five views of one of them.
 
+mod agenda;
 mod board;
 mod decision;
 mod observation;
 mod product;
-
-use std::collections::HashSet;
+mod situation;
 
 use actix_web::get;
 use actix_web::web::{Path, ServiceConfig};
-use chrono::TimeDelta;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use uuid::Uuid;
@@ -18,18 +17,11 @@ use super::visit::Visit;
 use super::{PageReply, response};
 use crate::actors::Centre;
 use crate::domain::Mode;
-use crate::domain::assessment::threatened;
-use crate::domain::earthquake::{Earthquake, Phase, ProposalRecord, ProposalStatus};
+use crate::domain::earthquake::{Earthquake, Phase, ProposalRecord};
 use crate::http::api::{load_earthquake, receivers, siren_statuses, worded};
 use crate::http::caller::{Caller, FOLLOW, OVERSEE, RELEASE};
 use crate::http::problem::Problem;
 use crate::products::changes::Consequence;
-use crate::projections::{Paging, history};
-
-/// Of each mode: the last that were reported, and the last that called for a bulletin.
-const LISTED: u32 = 6;
-/// An earthquake without a warning in force leaves the console's first page after this.
-const IN_HAND: TimeDelta = TimeDelta::hours(6);
 
 pub fn routes(config: &mut ServiceConfig) {
     config.service(front).service(entry).service(as_backup).service(product::file).service(show);
@@ -48,78 +40,33 @@ enum View {
 struct Console {
     visit: Visit,
     caller: Caller,
-    /// The most pressing first.
-    earthquakes: Vec<Earthquake>,
+    agenda: Vec<agenda::Item>,
 }
 
 impl Console {
     async fn open(visit: Visit) -> Result<Self, super::Detour> {
-        let (caller, views, mut ids) =
-            (visit.caller(FOLLOW).await?, &visit.centre.views, HashSet::new());
-        for mode in [Mode::Live, Mode::Exercise] {
-            ids.extend(views.warnings_in_force(mode).await?.iter().map(|it| it.earthquake));
-            let last = views
-                .earthquakes(mode, Paging { cursor: None, limit: LISTED })
-                .await?
-                .oldest_first();
-            let listed = last.into_iter().chain(views.notable_earthquakes(mode, LISTED * 2).await?);
-            ids.extend(
-                listed.filter(|it| !it.imported && it.merged_into.is_none()).map(|it| it.id),
-            );
-        }
-        let mut console = Self { visit, caller, earthquakes: Vec::new() };
-        let mut earthquakes = Vec::new();
-        for id in ids {
-            earthquakes.push(history::earthquake(&*console.centre().store, id).await?);
-        }
-        earthquakes.sort_by_key(|it| {
-            let is_grave = it.phase == Phase::Warning
-                || console.waiting(it).is_some_and(|it| it.proposal.kind.warns());
-            (
-                !console.is_in_hand(it),
-                it.mode != Mode::Live,
-                !is_grave,
-                std::cmp::Reverse(it.opened_at),
-            )
-        });
-        earthquakes.truncate(
-            earthquakes.iter().filter(|it| console.is_in_hand(it)).count() + LISTED as usize,
-        );
-        console.earthquakes = earthquakes;
-        Ok(console)
+        let caller = visit.caller(FOLLOW).await?;
+        let agenda = agenda::of(&visit.centre, caller.may(RELEASE)).await?;
+        Ok(Self { visit, caller, agenda })
     }
 
     fn centre(&self) -> &Centre {
         &self.visit.centre
     }
 
-    fn is_in_hand(&self, it: &Earthquake) -> bool {
-        let last_news = it.proposals.last().map(|it| it.made_at);
-        it.phase == Phase::Warning || last_news.is_some_and(|at| self.centre().now() - at < IN_HAND)
-    }
-
-    /// For whoever releases, one that has its first signature comes before a newer one that has not.
+    /// The open proposal that this officer should read next.
     fn waiting<'a>(&self, of: &'a Earthquake) -> Option<&'a ProposalRecord> {
-        let confirmed = of.proposals.iter().rfind(|it| it.status == ProposalStatus::Confirmed);
-        confirmed.filter(|_| self.caller.may(RELEASE)).or(of.newest_open_proposal())
-    }
-
-    /// Of equals, the one whose warning has last come to need a signature.
-    fn most_pressing(&self) -> Option<&Earthquake> {
-        let first = self.earthquakes.first().filter(|it| self.is_in_hand(it))?;
-        let equals =
-            self.earthquakes.iter().filter(|it| it.mode == first.mode && self.is_in_hand(it));
-        let waiting = equals.filter_map(|it| Some((it, self.waiting(it)?)));
-        let grave =
-            waiting.filter(|(it, own)| it.phase == Phase::Warning || own.proposal.kind.warns());
-        Some(grave.max_by_key(|(_, own)| own.made_at).map_or(first, |it| it.0))
+        let releases = self.caller.may(RELEASE);
+        of.open_proposals().min_by_key(|record| {
+            agenda::reading_order(record.proposal.number, record.confirmed_by.is_some(), releases)
+        })
     }
 
     fn summary(&self, it: &Earthquake) -> Value {
         let (last, policy) = (it.bulletins.last(), &self.centre().profile.policy);
         json!({
             "id": it.id, "mode": it.mode, "phase": it.phase, "solution": it.current(), "merged_into": it.merged_into,
-            "in_hand": self.is_in_hand(it), "waiting": self.waiting(it),
+            "waiting": self.waiting(it), "dismissal": it.dismissal, "proposals_made": it.proposals.len(),
             "timed_from": it.timed_from(policy), "due": it.first_bulletin_due(policy),
             "first_at": it.bulletins.iter().find(|it| it.kind.warns()).or(it.bulletins.first()).map(|it| it.issued_at),
             "last": last.map(|it| json!({ "kind": it.kind, "label": it.label, "issued_at": it.issued_at })),
@@ -129,13 +76,16 @@ impl Console {
     }
 
     async fn page(&self, template: &'static str, mut facts: Value) -> PageReply {
-        facts["listed"] = self.earthquakes.iter().map(|it| self.summary(it)).collect();
+        facts["listed"] = json!(self.agenda);
+        if facts["mode"] == json!(Mode::Exercise) {
+            facts["live"] = json!(self.agenda.iter().find(|item| item.interrupts_an_exercise()));
+        }
         self.visit.page(template, facts).await
     }
 
     async fn view(&self, earthquake: &Earthquake, view: View) -> PageReply {
         let (template, mut facts) = match view {
-            View::Situation => ("console/situation.html", self.situation(earthquake)),
+            View::Situation => ("console/situation.html", self.situation(earthquake).await?),
             View::Observation => ("console/observation.html", self.observation(earthquake).await?),
             View::Decision => ("console/decision.html", self.decision(earthquake)),
             View::Product => ("console/product.html", self.product(earthquake).await?),
@@ -149,20 +99,6 @@ impl Console {
             facts["retraction"] = json!(ready.await?.texts_in(self.visit.language));
         }
         self.page(template, facts).await
-    }
-
-    fn situation(&self, it: &Earthquake) -> Value {
-        let assessment = it.current_assessment();
-        let mut coasts =
-            Vec::from_iter(assessment.iter().flat_map(|it| threatened(&it.assessment.segments)));
-        coasts.sort_by_key(|it| (it.eta.is_none(), it.eta, std::cmp::Reverse(it.level)));
-        let bulletins = it.bulletins.iter().rev().map(|it| json!({ "id": it.id, "kind": it.kind, "label": it.label, "issued_at": it.issued_at, "by": it.decision.released_by.name }));
-        json!({
-            "assessment": assessment.map(|it| json!({ "number": it.number, "source": it.assessment.source })),
-            "coasts": coasts,
-            "disagreements": it.disagreements(it.phase == Phase::Warning || self.waiting(it).is_some_and(|it| it.proposal.kind.warns())),
-            "bulletins": Value::from_iter(bulletins),
-        })
     }
 
     /// With nothing in hand: whether the centre would hear of an earthquake, and be heard.
@@ -182,8 +118,11 @@ impl Console {
 #[get("/console")]
 async fn front(visit: Visit) -> PageReply {
     let console = Console::open(visit).await?;
-    match console.most_pressing() {
-        Some(earthquake) => console.view(earthquake, View::Situation).await,
+    match console.agenda.first().filter(|item| item.in_hand) {
+        Some(item) => {
+            let earthquake = load_earthquake(console.centre(), item.earthquake.id, None).await?;
+            console.view(&earthquake, View::Situation).await
+        }
         None => console.page("console/quiet.html", console.readiness().await?).await,
     }
 }

@@ -1,0 +1,115 @@
+//! Whatever lowers danger is refused if danger has been reported since its signers saw the facts.
+
+use crate::domain::assessment::Level::{Advisory, MajorWarning, Warning};
+use crate::domain::bulletin::Kind;
+use crate::domain::earthquake::scenario::*;
+use crate::domain::earthquake::{Command, ProposalStatus, Refusal};
+use crate::domain::observation::{Expected, Gauged, Observation};
+use crate::domain::proposal::{Flag, Objection};
+use crate::fixtures::{calm, solution, wave};
+
+fn objections(day: &mut Scenario, proposal: u32) -> Vec<Objection> {
+    match day.release(proposal) {
+        Err(Refusal::NewObjections(objections)) => objections,
+        other => panic!("it was not stopped: {other:?}"),
+    }
+}
+
+fn wave_reported(observation: u32, location: &str) -> Objection {
+    Objection::WaveReported { observation, location: location.into() }
+}
+
+#[test]
+fn a_wave_that_is_reported_late_stops_warning_4_and_is_proposed() {
+    let day = warned().at("11:00").given(Command::Observe(calm("Sabang", "10:50")));
+    let (day, ending) = day.given(draft(Kind::Warning4, None)).confirmed();
+    let mut day = day.given(Command::Observe(wave("Meulaboh", "10:49", 6.0)));
+    assert_eq!(objections(&mut day, ending)[0], wave_reported(2, "Meulaboh"));
+    assert_eq!((day.proposal().kind, &*day.proposal().observations), (Kind::Warning3, &[2][..]));
+    let unsent = vec![Objection::WaveNotSent { location: "Meulaboh".into() }];
+    assert_eq!(day.refusal(draft(Kind::Warning4, None)), Refusal::NeedsOverride(unsent));
+}
+
+#[test]
+fn an_override_covers_only_what_was_seen() {
+    let day = major_quake().given(coasts_at(&[("Simeulue", Warning)])).released();
+    let day = day.given(coasts_at(&[("Simeulue", Warning), ("Pidie", Advisory)]));
+    let (day, ending) = day.given(draft(Kind::Warning4, Some("a ripple"))).confirmed();
+    day.clone().release(ending).unwrap();
+
+    let raised = [("Simeulue", Warning), ("Pidie", Advisory), ("Aceh Jaya", MajorWarning)];
+    let mut day = day.given(coasts_at(&raised));
+    assert_eq!(objections(&mut day, ending), [Objection::LevelsRaised]);
+    assert_eq!(day.proposed_levels(), raised);
+}
+
+#[test]
+fn a_stopped_warning_4_can_be_drafted_again_on_the_new_facts() {
+    let (day, first) = warned().at("10:00").given(draft(Kind::Warning4, Some("test"))).confirmed();
+    let day = day.given(Command::Observe(wave("Sabang", "09:30", 0.1)));
+    assert_eq!(day.earthquake.proposal(first).unwrap().status, ProposalStatus::Stopped);
+    assert_eq!(day.given(draft(Kind::Warning4, Some("test"))).released().labels(), ["1", "4"]);
+}
+
+#[test]
+fn a_routine_revision_or_a_calm_sea_stops_nothing() {
+    let (day, ending) = warned().at("10:00").given(draft(Kind::Warning4, Some("test"))).confirmed();
+    let mut day = day.given(report(solution(9.0, 12.0))).given(levels(Warning, None));
+    day.release(ending).unwrap();
+    assert!(day.earthquake.newest_open_proposal().is_none());
+}
+
+#[test]
+fn a_coast_is_not_lifted_over_news_that_speaks_against_it() {
+    let day =
+        major_quake().given(coasts_at(&[("Simeulue", Warning), ("Pidie", Warning)])).released();
+    let (day, lifting) = day.at("10:00").given(coasts_at(&[("Simeulue", Warning)])).confirmed();
+
+    let mut back = day.clone().given(coasts_at(&[("Simeulue", Warning), ("Pidie", Advisory)]));
+    assert_eq!(objections(&mut back, lifting), [Objection::LevelsRaised]);
+    let mut seen = day.clone().given(Command::Observe(wave("The old pier", "09:40", 1.0)));
+    assert_eq!(objections(&mut seen, lifting), [wave_reported(1, "The old pier")]);
+    let mut grown = day.given(report(solution(9.3, 10.0)));
+    assert_eq!(objections(&mut grown, lifting), [Objection::EarthquakeGrown]);
+}
+
+#[test]
+fn news_of_other_coasts_does_not_hold_a_warning_back() {
+    let day =
+        major_quake().given(coasts_at(&[("Simeulue", Warning), ("Pidie", Warning)])).released();
+    let (day, lifting) = day.at("10:00").given(coasts_at(&[("Simeulue", Warning)])).confirmed();
+    let forecast = Expected { coast: "Simeulue".into(), level: Warning, height_m: None, eta: None };
+    let gauge = Some(Gauged { forecast: Some(forecast), ..Gauged::default() });
+    let as_forecast = Observation { gauge, ..wave("Sinabang", "09:40", 1.0) };
+    let mut day =
+        day.given(Command::Observe(as_forecast)).given(coasts_at(&[("Simeulue", MajorWarning)]));
+    day.release(lifting).unwrap();
+    assert_eq!(day.proposed_levels(), [("Simeulue", MajorWarning)]);
+}
+
+#[test]
+fn no_tsunami_is_not_said_of_an_earthquake_that_has_since_called_for_a_warning() {
+    let (day, information) = nothing().given(report(solution(6.9, 10.0))).confirmed();
+    day.clone().given(report(solution(6.7, 10.0))).release(information).unwrap();
+    let mut day = day.given(report(solution(8.6, 10.0)));
+    assert_eq!(objections(&mut day, information), [Objection::EarthquakeGrown]);
+    assert_eq!(day.proposal().kind, Kind::Warning1);
+}
+
+#[test]
+fn a_second_wave_after_warning_4_reopens_though_the_first_was_higher() {
+    let day = warned().at("10:00").given(Command::Observe(wave("Sabang", "09:30", 6.0))).released();
+    let day = day.given(draft(Kind::Warning4, Some("test"))).released().at("11:00");
+    let day = day.given(Command::Observe(wave("Sabang", "10:55", 5.0)));
+    assert_eq!(day.proposal().observations, [1, 2]);
+    let withheld = Refusal::NeedsOverride(vec![Objection::WarningWithheld]);
+    assert_eq!(day.refusal(draft(Kind::Warning4, None)), withheld);
+}
+
+#[test]
+fn a_retraction_does_not_take_an_unsent_wave_with_it() {
+    let day = warned().at("10:00").given(Command::Observe(wave("Sabang", "09:30", 6.0)));
+    let day = day.given(Command::Retract { reason: None });
+    assert!(day.proposal().flags.contains(&Flag::Reopens));
+    assert_eq!(day.proposal().observations, [1]);
+}
