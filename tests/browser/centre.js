@@ -38,8 +38,8 @@ export function run(t, words, ...parameters) {
 export async function startCentre(t, settings = "") {
   const folder = mkdtempSync(join(tmpdir(), "smong-"));
   const config = join(folder, "smong.toml");
-  writeFileSync(config, settings);
-  const url = await run(t, "Listening on", "serve", "--listen", "127.0.0.1:0", "--data-dir", folder, "--config", config);
+  writeFileSync(config, `data_dir = "."\n${settings}`);
+  const url = await run(t, "Listening on", "serve", "--listen", "127.0.0.1:0", "--config", config);
   t.after(() => rmSync(folder, { recursive: true, maxRetries: 5 }));
   const holding = (token) => async (method, path, body) => {
     const answer = await fetch(url + path, { method, body: JSON.stringify(body), headers: { Authorization: `Bearer ${token}` } });

@@ -40,7 +40,8 @@ fn a_forecast_can_go_above_a_raised_level_and_comes_back_to_it() {
 
 #[test]
 fn an_outside_system_does_not_lower_it_either() {
-    assert_eq!(edited().then_by_itself(coasts_at(&FORECAST)).proposed_levels(), EDITED);
+    let day = edited().then_by_itself(coasts_at(&[("Simeulue", Advisory), ("Pidie", Advisory)]));
+    assert_eq!(day.proposed_levels(), [("Simeulue", Advisory), EDITED[1], EDITED[2]]);
 }
 
 #[test]
