@@ -3,6 +3,7 @@
 use super::geography::land::{has_shore_within, is_land};
 use super::grid::{Grid, LEAST_DEPTH_M, Node};
 
+use crate::domain::area::SegmentNames;
 use crate::domain::sphere::Position;
 
 /// The ground that a warning segment covers.
@@ -23,6 +24,10 @@ const SHORE_KM: f64 = 20.0;
 const FARTHEST_WATER_KM: f64 = 80.0;
 
 impl Coastline {
+    pub fn names(&self) -> SegmentNames<'_> {
+        SegmentNames { province: &self.province, district: &self.district, name: &self.name }
+    }
+
     /// Its vertices, with more between those that are far apart.
     pub fn points(&self) -> impl Iterator<Item = Position> {
         self.lines.iter().flat_map(|line| {

@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 use super::encoding::decode;
 use super::syntax;
 use super::table::{self, Column, LATITUDE, LONGITUDE};
-use crate::domain::area::{Gazetteer, name_key};
+use crate::domain::area::{Gazetteer, name_key, place_key};
 use crate::domain::invalid::{self, Invalid, NAME_CHARS, line};
 use crate::domain::sphere::Position;
 use crate::forecast::coast::Coastline;
@@ -123,7 +123,7 @@ impl Segments {
             .map_or_else(|| Ok(places.district_of(&name)), |it| line("district", it, NAME_CHARS))?;
         let index = *self
             .index
-            .entry((name_key(&province), name_key(&name)))
+            .entry((place_key(&province), place_key(&name)))
             .or_insert(self.coastlines.len());
         match self.coastlines.get_mut(index) {
             Some(known) => known.lines.extend(lines),

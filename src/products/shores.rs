@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::domain::area::{AreaKey, Gazetteer, name_key};
+use crate::domain::area::{AreaKey, Gazetteer, place_key};
 use crate::domain::assessment::Segment;
 use crate::forecast::coast::Coastline;
 use crate::profile::Profile;
@@ -19,7 +19,7 @@ impl<'a> Shores<'a> {
         let (mut by_name, mut by_district) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
         for coastline in profile.coastlines.iter() {
             let province = places.province_key(&coastline.province);
-            by_name.insert((province.clone(), name_key(&coastline.name)), vec![coastline]);
+            by_name.insert((province.clone(), place_key(&coastline.name)), vec![coastline]);
             let district = (province, Some(places.district_key(&coastline.district)));
             by_district.entry(district).or_default().push(coastline);
         }
