@@ -95,10 +95,7 @@ pub fn read(files: Files) -> Result<Profile, ProfileError> {
         let read = segments::read(files.read(SEGMENTS_FILE)?.as_bytes(), &places, &[]);
         coastlines = read.map_err(|fault| files.error(SEGMENTS_FILE, fault))?.coastlines;
     }
-    let district = |it: &Coastline| {
-        (places.province_key(&it.province), Some(places.district_key(&it.district)))
-    };
-    places.districts = coastlines.iter().map(district).collect();
+    places.learn(&Vec::from_iter(coastlines.iter().map(Coastline::names)));
     let sources = settings.sources;
     let policy = Policy {
         criteria,
