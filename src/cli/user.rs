@@ -37,9 +37,9 @@ enum Command {
         #[command(flatten)]
         details: Details,
     },
-    /// Shut an account out, with all its tokens
+    /// Shut an account out. A person's sessions and tokens end for good
     Disable { name: String },
-    /// Let a disabled account in again
+    /// Let a disabled account in again. A machine's tokens work as before
     Enable { name: String },
     /// Print the accounts as JSON
     List,
@@ -53,7 +53,8 @@ struct Details {
     /// The institution for which it confirms
     #[arg(long, value_name = "NAME-OR-ID")]
     institution: Option<String>,
-    /// Read the password from this file, or from standard input for -
+    /// Read the password from this file, or from standard input for -. A new password ends all the
+    /// account's sessions and tokens
     #[arg(long, value_name = "FILE")]
     password_file: Option<PathBuf>,
 }
@@ -87,7 +88,13 @@ pub async fn run(Arguments { location, command }: Arguments) -> Result<()> {
     let data = DataDir::visit(&location.place()?).await?;
     let (register, agent) = (data.register(), operator());
     let change = async |name: String, change| {
-        say_json(&register.change_account(&name, change, &agent).await?)
+        let tokens = register.standing_tokens_of(&register.account(&name).await?).await?;
+        let account = register.change_account(&name, change, &agent).await?;
+        let remaining = register.standing_tokens_of(&account).await?;
+        for token in tokens.iter().filter(|token| !remaining.contains(token)) {
+            eprintln!("smong: its token {:?} is revoked", token.label);
+        }
+        say_json(&account)
     };
     let disabled =
         |disabled| AccountChange { disabled: Some(disabled), ..AccountChange::default() };

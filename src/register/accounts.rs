@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Register, RegisterError, name_key, passwords};
+use super::{Register, RegisterError, name_key, passwords, tokens};
 use crate::domain::access::{Agent, AgentKind, RegisterEvent, Role};
 use crate::domain::invalid::{self, Invalid, NAME_CHARS};
 use crate::events::StoreError;
@@ -41,9 +41,18 @@ pub struct NewAccount {
 pub struct AccountChange {
     pub roles: Option<Vec<Role>>,
     pub institution: Option<Uuid>,
+    /// Disabling a person ends their sessions and revokes their tokens. A machine's tokens work
+    /// again once it is enabled.
     pub disabled: Option<bool>,
-    /// Ends the account's sessions.
+    /// Ends the account's sessions, and revokes its tokens.
     pub password: Option<String>,
+}
+
+/// Whether a change ends an account's sessions and revokes its tokens.
+#[derive(Clone, Copy, PartialEq)]
+enum SignOut {
+    Everywhere,
+    Nowhere,
 }
 
 impl Account {
@@ -126,12 +135,8 @@ impl Register {
                 "there is an account named {name:?} already"
             )));
         }
-        self.save_account(
-            Account { id, name, machine, roles, institution, disabled: false },
-            hash,
-            agent,
-        )
-        .await
+        let account = Account { id, name, machine, roles, institution, disabled: false };
+        self.save_account(account, hash, SignOut::Nowhere, agent).await
     }
 
     pub async fn change_account(
@@ -160,13 +165,21 @@ impl Register {
                 "this is the last administrator; add another first".into(),
             ));
         }
-        self.save_account(after, hash, agent).await
+        // Enabling counts too: an earlier release left a disabled person's sessions in the store.
+        let is_person_switched = !after.machine && after.disabled != before.disabled;
+        let sign_out = if hash.is_some() || is_person_switched {
+            SignOut::Everywhere
+        } else {
+            SignOut::Nowhere
+        };
+        self.save_account(after, hash, sign_out, agent).await
     }
 
     async fn save_account(
         &self,
         mut account: Account,
         hash: Option<String>,
+        sign_out: SignOut,
         agent: &Agent,
     ) -> Result<Account, RegisterError> {
         account.roles.sort();
@@ -188,11 +201,16 @@ impl Register {
             disabled: account.disabled,
             password_changed: hash.is_some(),
         };
-        self.put_on_record([saved], agent).await?;
+        let mut events = vec![saved];
+        if sign_out == SignOut::Everywhere {
+            let tokens = self.standing_tokens_of(&account).await?;
+            events
+                .extend(tokens.iter().map(|token| RegisterEvent::TokenRevoked { token: token.id }));
+        }
+        self.put_on_record(events, agent).await?;
         let mut transaction = self.database.begin().await?;
-        if hash.is_some() {
-            let sql = "DELETE FROM tokens WHERE account = $1 AND expires_at IS NOT NULL";
-            sqlx::query(sql).bind(account.id.to_string()).execute(&mut *transaction).await?;
+        if sign_out == SignOut::Everywhere {
+            tokens::revoke_all(&mut transaction, account.id).await?;
         }
         let sql = "INSERT INTO accounts VALUES ($1, $2, $3, $4) ON CONFLICT (id)
                    DO UPDATE SET body = $3, password_hash = coalesce($4, accounts.password_hash)";

@@ -11,6 +11,7 @@ use crate::domain::Timestamp;
 use crate::domain::access::{Agent, RegisterEvent};
 use crate::domain::invalid::{self, NAME_CHARS};
 use crate::events::StoreError;
+use crate::events::database::Transaction;
 use crate::events::keys::{random_hex, sha256_hex};
 
 /// Longer than any shift, so that nobody is signed out in the middle of a warning.
@@ -162,6 +163,13 @@ impl Register {
         self.select_tokens(account.id).await
     }
 
+    /// Those that last until they are revoked, and have not been. Sessions are not among them.
+    pub async fn standing_tokens_of(&self, account: &Account) -> Result<Vec<Token>, StoreError> {
+        let mut tokens = self.tokens_of(account).await?;
+        tokens.retain(|token| token.expires_at.is_none() && token.revoked_at.is_none());
+        Ok(tokens)
+    }
+
     pub async fn token(&self, id: Uuid) -> Result<Token, RegisterError> {
         let mut found = self.select_tokens(id).await?.into_iter();
         found.find(|token| token.id == id).ok_or(RegisterError::NotFound("token"))
@@ -202,6 +210,16 @@ impl Register {
         query.bind(now().timestamp_millis()).execute(&self.database.writer).await?;
         Ok(())
     }
+}
+
+/// Ends an account's sessions and revokes its tokens.
+pub(super) async fn revoke_all(rows: &mut Transaction, account: Uuid) -> Result<(), StoreError> {
+    sqlx::query("UPDATE tokens SET revoked_at = $2 WHERE account = $1 AND revoked_at IS NULL")
+        .bind(account.to_string())
+        .bind(now().timestamp_millis())
+        .execute(&mut **rows)
+        .await?;
+    Ok(())
 }
 
 fn parsed(id: &str) -> Result<Uuid, StoreError> {
