@@ -23,6 +23,26 @@ pub struct SubscriptionForm {
     pub information: bool,
 }
 
+/// The areas that a reader has left ticked on the page that confirms. An empty list is the whole
+/// country. Absent where the form has no list of areas, as when a program posts to the link.
+pub fn ticked_areas(form: &[u8], policy: &Policy) -> Result<Option<Vec<Area>>, Invalid> {
+    let has = |wanted: &str| form_urlencoded::parse(form).any(|(name, _)| name == wanted);
+    if !has("lists_areas") {
+        return Ok(None);
+    }
+    if has("whole_country") {
+        return Ok(Some(Vec::new()));
+    }
+    let mut areas = Vec::new();
+    for (_, province) in form_urlencoded::parse(form).filter(|(name, _)| name == "province") {
+        areas.push(check_area(&Area { province: province.into(), district: None }, policy)?);
+    }
+    if areas.is_empty() {
+        return Err(Invalid::new("province", "tick at least one"));
+    }
+    Ok(Some(areas))
+}
+
 impl SubscriptionForm {
     /// Gives the address, and what it is to get.
     pub fn check(self, policy: &Policy) -> Result<(String, Subscription), Invalid> {

@@ -5,6 +5,7 @@ use uuid::Uuid;
 
 use super::{Register, RegisterError};
 use crate::domain::Timestamp;
+use crate::domain::area::Gazetteer;
 use crate::domain::dispatch::Subscription;
 use crate::events::StoreError;
 
@@ -45,11 +46,13 @@ impl Register {
         (self.clock.now() - span).timestamp_millis()
     }
 
-    /// Nothing changes for the address until its reader confirms. False where too many are waiting to.
+    /// Nothing changes for the address until its reader confirms. A request that comes while another
+    /// waits is joined to it, so the link that was sent confirms both. False where too many wait.
     pub async fn ask_to_subscribe(
         &self,
         address: &str,
         asked: &Subscription,
+        places: &Gazetteer,
     ) -> Result<bool, StoreError> {
         self.erase_lapsed_requests().await?;
         let (key, mut rows) = (address.to_lowercase(), self.database.begin().await?);
@@ -59,6 +62,16 @@ impl Register {
         if waiting.fetch_one(&mut *rows).await? >= MOST_UNCONFIRMED {
             return Ok(false);
         }
+        let earlier = select!("address_key = $1 AND confirmed_at IS NULL").bind(&key);
+        let asked = match subscribers(earlier.fetch_all(&mut *rows).await?)?.pop() {
+            Some(earlier) => asked.clone().with_areas_of(&earlier.asked, places),
+            None => asked.clone(),
+        };
+        let body = serde_json::to_string(&asked)?;
+        let sql =
+            "UPDATE subscribers SET body = $2 WHERE address_key = $1 AND confirmed_at IS NULL";
+        sqlx::query(sql).bind(&key).bind(&body).execute(&mut *rows).await?;
+        // A request that is old enough is made anew, and so gets a new invitation.
         let sql = "DELETE FROM subscribers WHERE address_key = $1 AND confirmed_at IS NULL AND asked_at < $2";
         sqlx::query(sql).bind(&key).bind(self.millis_ago(INVITE_EVERY)).execute(&mut *rows).await?;
         let sql = "INSERT INTO subscribers SELECT $1, $2, $3, $4, $5, NULL, NULL
@@ -67,7 +80,7 @@ impl Register {
             .bind(Uuid::new_v4().to_string())
             .bind(&key)
             .bind(address)
-            .bind(serde_json::to_string(asked)?)
+            .bind(&body)
             .bind(self.clock.now().timestamp_millis())
             .execute(&mut *rows)
             .await?;
@@ -108,9 +121,25 @@ impl Register {
         subscribers(query.fetch_all(&self.database.reader).await?)
     }
 
+    /// What this address gets at present.
+    pub async fn subscription_of(&self, address: &str) -> Result<Option<Subscription>, StoreError> {
+        let query = select!("address_key = $1 AND confirmed_at IS NOT NULL");
+        let rows = query.bind(address.to_lowercase()).fetch_all(&self.database.reader).await?;
+        Ok(subscribers(rows)?.pop().map(|subscriber| subscriber.asked))
+    }
+
     /// An address that is subscribed already keeps its id, and so its links and its place in the queue.
-    pub async fn confirm_subscription(&self, id: Uuid) -> Result<(), RegisterError> {
+    pub async fn confirm_subscription(
+        &self,
+        id: Uuid,
+        chosen: &Subscription,
+    ) -> Result<(), RegisterError> {
         let mut rows = self.database.begin().await?;
+        sqlx::query("UPDATE subscribers SET body = $2 WHERE id = $1")
+            .bind(id.to_string())
+            .bind(serde_json::to_string(chosen)?)
+            .execute(&mut *rows)
+            .await?;
         let sql = "UPDATE subscribers SET body = asked.body FROM (SELECT * FROM subscribers WHERE id = $1) asked
                    WHERE subscribers.address_key = asked.address_key AND subscribers.confirmed_at IS NOT NULL";
         let known =

@@ -96,3 +96,55 @@ fn each_client_may_ask_only_so_often_and_only_a_trusted_proxy_says_who_it_is() {
         assert_eq!((&statuses[9..], ask("192.0.2.2", 11)), (&[202, 429][..], of_another));
     }
 }
+
+fn ask_for(centre: &Centre, province: &str) -> Answer {
+    let form = json!({ "email": "reader@example.test", "language": "en", "province": province });
+    centre.stranger.post("/v1/subscriptions", &form)
+}
+
+/// Warns one coast, and gives whether the subscriber is among those who get the warning.
+fn is_warned_of(centre: &Centre, province: &str, coast: &str, longitude: f64) -> bool {
+    let mut report = quake(coast, 8.0);
+    report["longitude"] = json!(longitude);
+    let earthquake = centre.report(&report);
+    let segments = [json!({ "province": province, "name": coast, "level": "warning" })];
+    let assessments = format!("{earthquake}/assessments");
+    centre.duty.post(&assessments, &json!({ "segments": segments })).expect(201);
+    let warning = centre.release(&earthquake);
+    // Bulletins are planned in order, so once the end has reached anyone the warning has its readers.
+    centre.settled(&centre.end(&warning));
+    centre.settled(&warning).to_string().contains("Subscribers")
+}
+
+#[test]
+fn a_second_request_is_not_dropped_and_a_second_province_keeps_the_first() {
+    let centre = Centre::start();
+    centre.enrol("National", json!([{ "address": "national@example.test" }]));
+    ask_for(&centre, "Papua").expect(202);
+    let link = link_in_letter(&centre, "reader@example.test", 1);
+    ask_for(&centre, "Aceh").expect(202);
+    let offer = centre.stranger.get(&link).text;
+    assert!(offer.contains("Papua") && offer.contains("Aceh"), "{offer}");
+    centre.stranger.send("POST", &link, "lists_areas=").expect(422);
+    centre.stranger.send("POST", &link, "lists_areas=&province=Aceh").expect(200);
+
+    ask_for(&centre, "Bali").expect(202);
+    let link = link_in_letter(&centre, "reader@example.test", 2);
+    assert!(centre.stranger.send("POST", &link, "").text.contains("Aceh, Bali"));
+    assert!(is_warned_of(&centre, "Aceh", "Simeulue", 92.0));
+    assert!(is_warned_of(&centre, "Bali", "Gianyar", 108.0));
+    assert!(!is_warned_of(&centre, "Papua", "Sarmi", 139.0));
+}
+
+#[test]
+fn only_a_centre_with_a_relay_says_that_it_sends_mail() {
+    let relay =
+        format!("[smtp]\nhost = '127.0.0.1'\nport = {}\nfrom = 'centre@example.test'", free_port());
+    for (settings, sends_mail) in [("", false), (&*relay, true)] {
+        let centre = Centre::configured(settings);
+        assert_eq!(ask_for(&centre, "Aceh").expect(202)["sends_mail"], sends_mail);
+        let page = centre.stranger.send("POST", "/subscribe", "email=other@example.test").text;
+        assert_eq!(page.contains("Check your mail"), sends_mail);
+        assert_eq!(page.contains("No message has been sent"), !sends_mail);
+    }
+}

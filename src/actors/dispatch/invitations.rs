@@ -29,9 +29,15 @@ pub async fn send_as_asked(centre: Centre) {
 }
 
 impl Centre {
+    /// Without a mail relay, e-mail stays in the local outbox.
+    pub fn sends_mail(&self) -> bool {
+        self.gateways.channels.contains_key(&ChannelKind::Email)
+    }
+
     /// False where too many requests are waiting to be confirmed.
     pub async fn subscribe(&self, address: &str, asked: &Subscription) -> Result<bool, StoreError> {
-        let is_taken = self.register.ask_to_subscribe(address, asked).await?;
+        let places = &self.profile.policy.places;
+        let is_taken = self.register.ask_to_subscribe(address, asked, places).await?;
         self.invitations.notify_one();
         Ok(is_taken)
     }

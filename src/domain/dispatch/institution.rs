@@ -1,11 +1,13 @@
 //! Those who get bulletins, how they are reached, and what they have asked for.
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::domain::Mode;
-use crate::domain::area::Area;
+use crate::domain::area::{Area, Gazetteer};
 use crate::domain::assessment::Level;
 
 /// The links of the warning chain in the InaTEWS guidebook, Principle 3. Where all else is equal,
@@ -138,6 +140,19 @@ pub struct WebhookSecret {
     contact: Uuid,
     address: String,
     secret: String,
+}
+
+impl Subscription {
+    /// This request with the provinces of an earlier one too, so that neither is lost. A request
+    /// for the whole country has them all already.
+    pub fn with_areas_of(mut self, earlier: &Self, places: &Gazetteer) -> Self {
+        if !self.areas.is_empty() {
+            let mut seen = HashSet::new();
+            self.areas.splice(0..0, earlier.areas.iter().cloned());
+            self.areas.retain(|area| seen.insert(places.area_key(area)));
+        }
+        self
+    }
 }
 
 impl Contact {

@@ -2,6 +2,8 @@
 
 use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse, post};
+use serde::Serialize;
+use utoipa::ToSchema;
 use utoipa_actix_web::service_config::ServiceConfig;
 
 use crate::actors::Centre;
@@ -37,12 +39,18 @@ pub async fn subscribe(
     ))
 }
 
+#[derive(Serialize, ToSchema)]
+struct SubscriptionAsked {
+    /// False where the centre has no mail relay, so that no message leaves its local outbox.
+    sends_mail: bool,
+}
+
 /// Ask for warnings by e-mail. The answer does not show whether the address is known.
 #[utoipa::path(
     tag = "subscriptions",
     security(()),
     request_body = SubscriptionForm,
-    responses((status = ACCEPTED, description = "A mail asks its reader to confirm")),
+    responses((status = ACCEPTED, body = SubscriptionAsked, description = "It waits for its reader to confirm")),
 )]
 #[post("/v1/subscriptions")]
 async fn post_subscription(
@@ -52,5 +60,5 @@ async fn post_subscription(
     site: Data<Site>,
 ) -> Reply {
     subscribe(syntax::json(&read(body, FORM_BYTES).await?)?, &request, &centre, &site).await?;
-    Ok(HttpResponse::Accepted().finish())
+    Ok(HttpResponse::Accepted().json(SubscriptionAsked { sends_mail: centre.sends_mail() }))
 }
