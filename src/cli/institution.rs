@@ -8,7 +8,7 @@ use uuid::Uuid;
 use super::config::Location;
 use super::data_dir::DataDir;
 use super::{by_wire_name, operator, read_file, say, say_json};
-use crate::domain::area::Area;
+use crate::domain::area::{Area, PlaceNote};
 use crate::domain::assessment::Level;
 use crate::domain::dispatch::{ChannelKind, InstitutionKind};
 use crate::domain::policy::Policy;
@@ -170,6 +170,12 @@ impl Details {
     }
 }
 
+fn point_out(notes: &[PlaceNote]) {
+    for note in notes {
+        eprintln!("smong: {}", note.detail);
+    }
+}
+
 pub async fn run(Arguments { location, command }: Arguments) -> Result<()> {
     let config = location.config()?;
     let data = DataDir::visit(&config.place()?).await?;
@@ -179,12 +185,9 @@ pub async fn run(Arguments { location, command }: Arguments) -> Result<()> {
     let save = async |id, form: InstitutionForm| {
         let entry = form.check(id, policy)?;
         networks.check(&entry.contacts)?;
-        for district in policy.places.without_coast(&entry.areas) {
-            eprintln!(
-                "smong: no warning segment lies in {district:?}, so it is taken for its whole province"
-            );
-        }
-        say_json(&register.save_institution(entry, &operator()).await?)
+        let saved = register.save_institution(entry, &operator()).await?;
+        point_out(&policy.places.notes_on(&saved.areas));
+        say_json(&saved)
     };
     match command {
         Command::Add { name, kind, details } => {
@@ -215,6 +218,10 @@ pub async fn run(Arguments { location, command }: Arguments) -> Result<()> {
                 register.import(import, &before, (!dry_run).then(operator).as_ref()).await?;
             report.faults.iter().for_each(|fault| eprintln!("smong: {}: {fault}", file.display()));
             ensure!(report.faults.is_empty(), "nothing is imported until those lines are mended");
+            point_out(&report.place_notes);
+            if dry_run {
+                eprintln!("smong: this was a dry run, and nothing is saved");
+            }
             say_json(&report)?;
         }
     }

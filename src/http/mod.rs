@@ -19,6 +19,7 @@ mod session;
 mod stage;
 mod submission;
 mod throttle;
+mod version;
 mod ward;
 
 use std::path::PathBuf;

@@ -191,6 +191,7 @@ impl From<RegisterError> for Problem {
             RegisterError::Invalid(fault) => fault.into(),
             RegisterError::NotFound(what) => Self::no_such(what),
             RegisterError::Clash(detail) => Self::new(StatusCode::CONFLICT, "clash", detail),
+            RegisterError::KeyReused => CommandError::KeyReused.into(),
             RegisterError::Store(error) => error.into(),
         }
     }

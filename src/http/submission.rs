@@ -12,14 +12,16 @@ use serde::de::DeserializeOwned;
 use uuid::Uuid;
 
 use super::caller::{Caller, OFFICERS, site_of};
-use super::problem::Problem;
+use super::problem::{Problem, Reply};
 use super::public::RightOfWay;
-use crate::actors::Order;
+use super::version::IfMatch;
+use crate::actors::{Centre, Order};
 use crate::domain::earthquake::Command;
 use crate::domain::invalid::Invalid;
 use crate::events::Cause;
 use crate::events::keys::sha256_hex;
 use crate::intake::syntax;
+use crate::register::KeyedRequest;
 
 /// Sixteen times a SeisComP file with all its picks.
 pub const BODY_BYTES: usize = 8 << 20;
@@ -34,6 +36,10 @@ pub struct Submission {
     pub key: Option<String>,
     /// Of the path, the query and the body.
     pub digest: String,
+    pub if_match: IfMatch,
+    /// The method and the path.
+    route: String,
+    holds_password: bool,
     _right_of_way: Option<RightOfWay>,
 }
 
@@ -57,6 +63,37 @@ impl Submission {
         let from_key =
             |key| Uuid::new_v5(&self.caller.account.id, format!("{key}\n{thing}").as_bytes());
         self.key.as_ref().map_or_else(Uuid::new_v4, from_key)
+    }
+
+    /// Says that the body has a password, of which no fast digest may be stored.
+    pub fn holding_password(self, holds_password: bool) -> Self {
+        Self { holds_password, ..self }
+    }
+
+    /// Runs `act`, unless the key has been used for a different request on this route. It is for
+    /// the commands whose keys no stream of the log holds. `act` is told whether the same request
+    /// has succeeded before.
+    pub async fn once(&self, centre: &Centre, act: impl AsyncFnOnce(bool) -> Reply) -> Reply {
+        let Some(key) = &self.key else { return act(false).await };
+        let request = KeyedRequest {
+            account: self.caller.account.id,
+            route: &self.route,
+            key,
+            digest: &self.digest,
+            holds_password: self.holds_password,
+        };
+        let claim = centre.register.claim_key(request).await?;
+        let reply = act(claim.is_done()).await;
+        let noted = match &reply {
+            Ok(_) => centre.register.mark_key_done(claim).await,
+            Err(problem) if problem.status < 500 => centre.register.release_key(claim).await,
+            // The command may have taken effect, so its key stays taken.
+            Err(_) => Ok(()),
+        };
+        if let Err(error) = noted {
+            tracing::warn!(%error, "the outcome of a request could not be noted beside its key");
+        }
+        reply
     }
 }
 
@@ -82,6 +119,9 @@ impl FromRequest for Submission {
                 body,
                 key,
                 digest,
+                if_match: IfMatch::of(&request),
+                route: format!("{} {}", request.method(), request.path()),
+                holds_password: false,
             })
         })
     }

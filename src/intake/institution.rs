@@ -46,6 +46,9 @@ pub struct InstitutionForm {
     #[serde(default, rename = "locality")]
     #[schema(ignore)]
     pub _locality: Option<Uuid>,
+    #[serde(default, rename = "place_notes")]
+    #[schema(ignore)]
+    pub _place_notes: Option<serde_json::Value>,
 }
 
 #[derive(Clone, Debug, Deserialize, ToSchema)]
@@ -104,6 +107,7 @@ impl InstitutionForm {
             contacts,
             _id,
             _locality: None,
+            _place_notes: None,
         }
     }
 

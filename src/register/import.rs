@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 
 use super::{Register, RegisterError};
 use crate::domain::access::Agent;
+use crate::domain::area::PlaceNote;
 use crate::domain::dispatch::Institution;
 use crate::intake::recipients::{Import, LineFault};
 
@@ -22,6 +23,8 @@ pub struct ImportReport {
     pub ignored_columns: Vec<String>,
     /// No warning segment lies in these, so each is taken for its whole province. Are they misspelt?
     pub districts_without_coast: BTreeSet<String>,
+    /// The districts whose names are unknown or ambiguous, and what each is taken for.
+    pub place_notes: Vec<PlaceNote>,
     pub faults: Vec<LineFault>,
 }
 
@@ -33,11 +36,14 @@ impl Register {
         before: &[Institution],
         agent: Option<&Agent>,
     ) -> Result<ImportReport, RegisterError> {
-        let Import { mut institutions, ignored_columns, districts_without_coast, faults } = import;
+        let Import { mut institutions, ignored_columns, place_notes, faults } = import;
+        let unplaced = place_notes.iter().filter(|note| note.taken_for.is_none());
+        let districts_without_coast = unplaced.map(|note| note.district.clone()).collect();
         let before: HashMap<_, _> = before.iter().map(|it| (it.id, it)).collect();
         let mut report = ImportReport {
             ignored_columns,
             districts_without_coast,
+            place_notes: Vec::from_iter(place_notes),
             faults,
             ..ImportReport::default()
         };

@@ -7,6 +7,7 @@ mod import;
 mod institutions;
 mod localities;
 mod passwords;
+mod request_keys;
 mod sirens;
 mod stations;
 mod subscribers;
@@ -16,8 +17,11 @@ mod tokens;
 
 use std::sync::Arc;
 
+use tokio::sync::{Mutex, MutexGuard};
+
 pub use accounts::{Account, AccountChange, NewAccount};
 pub use import::ImportReport;
+pub use request_keys::KeyedRequest;
 pub use subscribers::Subscriber;
 pub use tokens::{IssuedToken, Token, new_secret};
 
@@ -36,6 +40,8 @@ pub enum RegisterError {
     /// It would clash with what is there.
     #[error("{0}")]
     Clash(String),
+    #[error("this Idempotency-Key has been used for a different request")]
+    KeyReused,
     #[error(transparent)]
     Store(#[from] StoreError),
 }
@@ -63,12 +69,19 @@ pub struct Register {
     store: Arc<dyn EventStore>,
     clock: Clock,
     /// One change at a time, so that what was checked still holds when it is written.
-    changing: tokio::sync::Mutex<()>,
+    changing: Mutex<()>,
+    /// One edit at a time. An edit reads an entry, and then makes a change that rests on it.
+    editing: Mutex<()>,
 }
 
 impl Register {
     pub fn new(database: Database, store: Arc<dyn EventStore>, clock: Clock) -> Self {
-        Self { database, store, clock, changing: tokio::sync::Mutex::new(()) }
+        Self { database, store, clock, changing: Mutex::new(()), editing: Mutex::new(()) }
+    }
+
+    /// Hold the guard from reading an entry until it is saved, and no other edit comes between.
+    pub async fn begin_edit(&self) -> MutexGuard<'_, ()> {
+        self.editing.lock().await
     }
 
     /// Called before the table is written: a crash between the two leaves a record of a change

@@ -56,7 +56,7 @@ async fn an_address_that_stays_keeps_its_id() {
 }
 
 #[actix_web::test]
-async fn a_new_password_ends_sessions_and_disabling_ends_everything() {
+async fn a_new_password_and_disabling_each_end_every_session_and_token() {
     let (register, _test, agent) = register().await;
     let account = register
         .add_account(Uuid::new_v4(), person("Duty", Role::DutyOfficer), &agent)
@@ -72,12 +72,47 @@ async fn a_new_password_ends_sessions_and_disabling_ends_everything() {
         AccountChange { password: Some(PASSWORD.to_uppercase()), ..AccountChange::default() };
     register.change_account("duty", change, &agent).await.unwrap();
     assert_eq!(register.authenticate(&session).await, Ok(None));
-    assert!(register.authenticate(&token).await.unwrap().is_some());
+    assert_eq!(register.authenticate(&token).await, Ok(None));
 
+    let token =
+        register.issue_token(Uuid::new_v4(), &account, "console", &agent).await.unwrap().token;
     let change = AccountChange { disabled: Some(true), ..AccountChange::default() };
     register.change_account("duty", change, &agent).await.unwrap();
     assert_eq!(register.authenticate(&token).await, Ok(None));
     assert_eq!(register.check_password("duty", PASSWORD.to_uppercase()).await, Ok(None));
+}
+
+#[actix_web::test]
+async fn enabling_a_person_whom_an_earlier_release_disabled_revives_no_session() {
+    let (register, _test, agent) = register().await;
+    let new = person("Duty", Role::DutyOfficer);
+    let account = register.add_account(Uuid::new_v4(), new, &agent).await.unwrap();
+    let set_disabled = async |disabled| {
+        let change = AccountChange { disabled: Some(disabled), ..AccountChange::default() };
+        register.change_account("duty", change, &agent).await.unwrap();
+    };
+    set_disabled(true).await;
+    let left_in_the_store = register.start_session(&account).await.unwrap().token;
+    set_disabled(false).await;
+    assert_eq!(register.authenticate(&left_in_the_store).await, Ok(None));
+}
+
+#[actix_web::test]
+async fn no_fast_digest_of_a_password_is_stored_beside_its_key() {
+    let (register, test, _agent) = register().await;
+    let digest = crate::events::keys::sha256_hex(PASSWORD);
+    let request = || KeyedRequest {
+        account: Uuid::nil(),
+        route: "POST /v1/accounts",
+        key: "k",
+        digest: &digest,
+        holds_password: true,
+    };
+    register.mark_key_done(register.claim_key(request()).await.unwrap()).await.unwrap();
+    assert!(register.claim_key(request()).await.unwrap().is_done());
+    let query = sqlx::query_scalar::<_, String>("SELECT value FROM settings");
+    let stored = query.fetch_all(&test.database.reader).await.unwrap().concat();
+    assert!(stored.contains("argon2") && !stored.contains(&digest));
 }
 
 #[actix_web::test]

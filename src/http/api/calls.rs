@@ -67,9 +67,20 @@ async fn record_call(id: Path<Uuid>, submission: Submission, centre: Data<Centre
     submission.caller.must(CHASE)?;
     let by = submission.json::<CallForm>()?.check(*id)?;
     super::acknowledgements::must_have_been_sent(*id, &centre).await?;
-    let (confirmation, is_first) =
-        centre.acknowledge(by, submission.caller.account.agent()).await?;
-    Ok(created(is_first, confirmation))
+    record(by, &submission, &centre).await
+}
+
+pub(super) async fn record(
+    call: Acknowledgement,
+    submission: &Submission,
+    centre: &Centre,
+) -> Reply {
+    let acknowledge = async |_| {
+        let agent = submission.caller.account.agent();
+        let (confirmation, is_first) = centre.acknowledge(call, agent).await?;
+        Ok(created(is_first, confirmation))
+    };
+    submission.once(centre, acknowledge).await
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -92,9 +103,15 @@ async fn resend(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) ->
         None => centre.register.institution(&institution.to_string()).await?,
     };
     let occasion = submission.new_id(&submission.digest);
-    centre.resend(*id, (entry, contact), occasion, submission.caller.account.agent()).await?;
-    let filter = Filter { institution: Some(institution), ..Filter::bulletin(*id) };
-    let mut added = centre.views.deliveries(&filter, Paging::ALL).await?.oldest_first();
-    added.retain(|it| it.id == Delivery::id_for(occasion, it.contact));
-    Ok(created(true, List::whole(added)))
+    let send = async |is_done: bool| {
+        if !is_done {
+            let agent = submission.caller.account.agent();
+            centre.resend(*id, (entry, contact), occasion, agent).await?;
+        }
+        let filter = Filter { institution: Some(institution), ..Filter::bulletin(*id) };
+        let mut added = centre.views.deliveries(&filter, Paging::ALL).await?.oldest_first();
+        added.retain(|delivery| delivery.id == Delivery::id_for(occasion, delivery.contact));
+        Ok(created(true, List::whole(added)))
+    };
+    submission.once(&centre, send).await
 }

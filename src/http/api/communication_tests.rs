@@ -71,9 +71,12 @@ async fn start_test(submission: Submission, centre: Data<Centre>) -> Reply {
         return Err(Invalid::new("institutions", "there is none to test").into());
     }
     let id = submission.new_id(&submission.digest);
-    let is_new = centre.views.test(id).await?.is_none();
-    centre.start_test(id, institutions, submission.caller.account.agent()).await?;
-    Ok(created(is_new, report(id, &centre).await?))
+    let start = async |_| {
+        let is_new = centre.views.test(id).await?.is_none();
+        centre.start_test(id, institutions, submission.caller.account.agent()).await?;
+        Ok(created(is_new, report(id, &centre).await?))
+    };
+    submission.once(&centre, start).await
 }
 
 /// Who received a test and who confirmed it, and how fast.

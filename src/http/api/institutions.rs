@@ -1,19 +1,22 @@
 //! The register of institutions.
 
 use actix_web::http::StatusCode;
-use actix_web::web::{self, Data, Path};
+use actix_web::web::{self, Bytes, Data, Path};
 use actix_web::{HttpRequest, HttpResponse, delete, get, post, put};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_actix_web::service_config::ServiceConfig;
 use uuid::Uuid;
 
+use super::place_notes::WithPlaceNotes;
 use crate::actors::Centre;
+use crate::domain::access::Agent;
 use crate::domain::dispatch::{Institution, WebhookSecret};
 use crate::http::caller::{ADMINISTER, Caller, OVERSEE};
 use crate::http::paging::{List, PageQuery};
 use crate::http::problem::{Problem, Reply};
 use crate::http::submission::{Submission, created, query};
+use crate::http::version::{IfMatch, with_version};
 use crate::intake::institution::InstitutionForm;
 use crate::intake::recipients;
 use crate::products::spreadsheet;
@@ -31,6 +34,11 @@ async fn save(id: Uuid, submission: &Submission, centre: &Centre) -> Result<Inst
     Ok(centre.register.save_institution(entry, &submission.caller.account.agent()).await?)
 }
 
+fn entry_answer(is_new: bool, entry: &Institution, centre: &Centre) -> Reply {
+    let place_notes = centre.profile.policy.places.notes_on(&entry.areas);
+    with_version(entry, created(is_new, WithPlaceNotes { answer: entry, place_notes }))
+}
+
 /// Institutions, by name.
 #[utoipa::path(tag = "institutions", params(PageQuery), responses((status = OK, body = List<Institution>)))]
 #[get("/v1/institutions")]
@@ -45,29 +53,40 @@ async fn list_institutions(request: HttpRequest, caller: Caller, centre: Data<Ce
 #[utoipa::path(
     tag = "institutions",
     request_body = InstitutionForm,
-    responses((status = CREATED, body = Institution), (status = OK, body = Institution, description = "A repeat")),
+    responses(
+        (status = CREATED, body = WithPlaceNotes<Institution>),
+        (status = OK, body = WithPlaceNotes<Institution>, description = "A repeat"),
+    ),
 )]
 #[post("/v1/institutions")]
 async fn add_institution(submission: Submission, centre: Data<Centre>) -> Reply {
     submission.caller.must(ADMINISTER)?;
     let id = submission.new_id(&submission.digest);
-    match centre.register.institution(&id.to_string()).await {
-        Ok(known) => Ok(created(false, known)),
-        Err(RegisterError::NotFound(_)) => Ok(created(true, save(id, &submission, &centre).await?)),
+    let add = async |_| match centre.register.institution(&id.to_string()).await {
+        Ok(known) => entry_answer(false, &known, &centre),
+        Err(RegisterError::NotFound(_)) => {
+            entry_answer(true, &save(id, &submission, &centre).await?, &centre)
+        }
         Err(error) => Err(error.into()),
-    }
+    };
+    submission.once(&centre, add).await
 }
 
 /// One institution.
-#[utoipa::path(tag = "institutions", responses((status = OK, body = Institution)))]
+#[utoipa::path(tag = "institutions", responses((status = OK, body = WithPlaceNotes<Institution>)))]
 #[get("/v1/institutions/{id}")]
 async fn get_institution(id: Path<Uuid>, caller: Caller, centre: Data<Centre>) -> Reply {
     caller.narrow(Some(*id))?;
-    Ok(HttpResponse::Ok().json(centre.register.institution(&id.to_string()).await?))
+    entry_answer(false, &centre.register.institution(&id.to_string()).await?, &centre)
 }
 
 /// Replace an entry. An address that is left out is erased.
-#[utoipa::path(tag = "institutions", request_body = InstitutionForm, responses((status = OK, body = Institution)))]
+#[utoipa::path(
+    tag = "institutions",
+    params(IfMatch),
+    request_body = InstitutionForm,
+    responses((status = OK, body = WithPlaceNotes<Institution>)),
+)]
 #[put("/v1/institutions/{id}")]
 async fn replace_institution(
     id: Path<Uuid>,
@@ -75,8 +94,16 @@ async fn replace_institution(
     centre: Data<Centre>,
 ) -> Reply {
     submission.caller.must(ADMINISTER)?;
-    centre.register.institution(&id.to_string()).await?;
-    Ok(HttpResponse::Ok().json(save(*id, &submission, &centre).await?))
+    let replace = async |is_done: bool| {
+        let _editing = centre.register.begin_edit().await;
+        let mut entry = centre.register.institution(&id.to_string()).await?;
+        if !is_done {
+            submission.if_match.check(Some(&entry))?;
+            entry = save(*id, &submission, &centre).await?;
+        }
+        entry_answer(false, &entry, &centre)
+    };
+    submission.once(&centre, replace).await
 }
 
 /// Remove an institution and erase its addresses.
@@ -84,6 +111,7 @@ async fn replace_institution(
 #[delete("/v1/institutions/{id}")]
 async fn remove_institution(id: Path<Uuid>, caller: Caller, centre: Data<Centre>) -> Reply {
     caller.must(ADMINISTER)?;
+    let _editing = centre.register.begin_edit().await;
     centre.register.remove_institution(&id.to_string(), &caller.account.agent()).await?;
     Ok(HttpResponse::NoContent().finish())
 }
@@ -122,22 +150,28 @@ async fn import_institutions(
     centre: Data<Centre>,
 ) -> Reply {
     submission.caller.must(ADMINISTER)?;
-    let agent =
-        (!query::<ImportQuery>(&request)?.dry_run).then(|| submission.caller.account.agent());
-    let (before, services) = (centre.register.institutions().await?, centre.services().clone());
+    if query::<ImportQuery>(&request)?.dry_run {
+        return import(submission.body.clone(), None, &centre).await;
+    }
+    let agent = submission.caller.account.agent();
+    let save_all = async |_| {
+        // An entry keeps what the file has no column for, so it must not change meanwhile.
+        let _editing = centre.register.begin_edit().await;
+        import(submission.body.clone(), Some(&agent), &centre).await
+    };
+    submission.once(&centre, save_all).await
+}
+
+/// Nothing is saved without an agent.
+async fn import(file: Bytes, agent: Option<&Agent>, centre: &Centre) -> Reply {
+    let before = centre.register.institutions().await?;
+    let services = centre.services().clone();
     let read = move || {
-        (
-            recipients::read(
-                &submission.body,
-                &before,
-                &services.profile.policy,
-                &services.gateways.networks,
-            ),
-            before,
-        )
+        let networks = &services.gateways.networks;
+        (recipients::read(&file, &before, &services.profile.policy, networks), before)
     };
     let (import, before) = web::block(read).await.map_err(Problem::internal)?;
-    let report = centre.register.import(import?, &before, agent.as_ref()).await?;
+    let report = centre.register.import(import?, &before, agent).await?;
     if let Some(first) = report.faults.first() {
         let detail = format!(
             "nothing is imported. The first of {} faults is on {first}",

@@ -12,6 +12,7 @@ use crate::http::caller::Caller;
 use crate::http::paging::{List, PageQuery};
 use crate::http::problem::{Problem, Reply};
 use crate::http::submission::{Submission, created, query};
+use crate::http::version::{IfMatch, with_version};
 use crate::http::ward::Ward;
 use crate::intake::institution::InstitutionForm;
 use crate::intake::locality::recipient;
@@ -39,6 +40,10 @@ async fn save(
     Ok(centre.register.save_institution(entry, &submission.caller.account.agent()).await?)
 }
 
+fn recipient_answer(is_new: bool, entry: &Institution) -> Reply {
+    with_version(entry, created(is_new, entry))
+}
+
 /// A locality's recipients, by name.
 #[utoipa::path(tag = "localities", params(PageQuery), responses((status = OK, body = List<Institution>)))]
 #[get("/v1/localities/{id}/recipients")]
@@ -64,26 +69,36 @@ async fn list_recipients(
 async fn add_recipient(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
     let locality = Ward::to_keep(&submission.caller, &centre).await?.locality(*id, &centre).await?;
     let id = submission.new_id(&submission.digest);
-    match centre.register.recipient(id).await? {
-        Some(known) => Ok(created(false, known)),
-        None => Ok(created(true, save(id, &locality, &submission, &centre).await?)),
-    }
+    let add = async |_| match centre.register.recipient(id).await? {
+        Some(known) => recipient_answer(false, &known),
+        None => recipient_answer(true, &save(id, &locality, &submission, &centre).await?),
+    };
+    submission.once(&centre, add).await
 }
 
 /// One recipient.
 #[utoipa::path(tag = "localities", responses((status = OK, body = Institution)))]
 #[get("/v1/local-recipients/{id}")]
 async fn get_recipient(id: Path<Uuid>, caller: Caller, centre: Data<Centre>) -> Reply {
-    Ok(HttpResponse::Ok().json(load(*id, Ward::to_read(&caller, &centre).await?, &centre).await?.0))
+    let (entry, _) = load(*id, Ward::to_read(&caller, &centre).await?, &centre).await?;
+    recipient_answer(false, &entry)
 }
 
 /// Replace a recipient. An address that is left out is erased.
-#[utoipa::path(tag = "localities", request_body = InstitutionForm, responses((status = OK, body = Institution)))]
+#[utoipa::path(tag = "localities", params(IfMatch), request_body = InstitutionForm, responses((status = OK, body = Institution)))]
 #[put("/v1/local-recipients/{id}")]
 async fn replace_recipient(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
-    let (_, locality) =
-        load(*id, Ward::to_keep(&submission.caller, &centre).await?, &centre).await?;
-    Ok(HttpResponse::Ok().json(save(*id, &locality, &submission, &centre).await?))
+    let ward = Ward::to_keep(&submission.caller, &centre).await?;
+    let replace = async |is_done: bool| {
+        let _editing = centre.register.begin_edit().await;
+        let (mut entry, locality) = load(*id, ward, &centre).await?;
+        if !is_done {
+            submission.if_match.check(Some(&entry))?;
+            entry = save(*id, &locality, &submission, &centre).await?;
+        }
+        recipient_answer(false, &entry)
+    };
+    submission.once(&centre, replace).await
 }
 
 /// Remove a recipient and erase its addresses.
@@ -91,6 +106,7 @@ async fn replace_recipient(id: Path<Uuid>, submission: Submission, centre: Data<
 #[delete("/v1/local-recipients/{id}")]
 async fn remove_recipient(id: Path<Uuid>, caller: Caller, centre: Data<Centre>) -> Reply {
     load(*id, Ward::to_keep(&caller, &centre).await?, &centre).await?;
+    let _editing = centre.register.begin_edit().await;
     centre.register.erase_institution(*id, &caller.account.agent()).await?;
     Ok(HttpResponse::NoContent().finish())
 }

@@ -11,6 +11,7 @@ use crate::http::caller::{ADMINISTER, Caller};
 use crate::http::paging::{List, PageQuery};
 use crate::http::problem::{Problem, Reply};
 use crate::http::submission::{Submission, created, query};
+use crate::http::version::{IfMatch, with_version};
 use crate::http::ward::Ward;
 use crate::intake::locality::LocalityForm;
 
@@ -34,29 +35,40 @@ async fn list_localities(request: HttpRequest, caller: Caller, centre: Data<Cent
 #[utoipa::path(tag = "localities", responses((status = OK, body = Locality)))]
 #[get("/v1/localities/{id}")]
 async fn get_locality(id: Path<Uuid>, caller: Caller, centre: Data<Centre>) -> Reply {
-    Ok(HttpResponse::Ok()
-        .json(Ward::to_read(&caller, &centre).await?.locality(*id, &centre).await?))
+    let locality = Ward::to_read(&caller, &centre).await?.locality(*id, &centre).await?;
+    locality_answer(false, &locality)
+}
+
+/// Its version is that of its rules, since the rest is its institution's.
+fn locality_answer(is_new: bool, locality: &Locality) -> Reply {
+    with_version(&locality.rules, created(is_new, locality))
 }
 
 /// Make an institution a locality, or replace its rules.
 #[utoipa::path(
     tag = "localities",
+    params(IfMatch),
     request_body = LocalityForm,
     responses((status = CREATED, body = Locality), (status = OK, body = Locality)),
 )]
 #[put("/v1/localities/{id}")]
 async fn save_locality(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
     submission.caller.must(ADMINISTER)?;
-    let (institution, profile) =
-        (centre.register.institution(&id.to_string()).await?, &centre.profile);
-    let rules =
-        submission.json::<LocalityForm>()?.check(&institution, &profile.local, &profile.policy)?;
-    let is_new =
-        centre.register.save_locality(*id, &rules, &submission.caller.account.agent()).await?;
-    Ok(created(
-        is_new,
-        centre.register.locality(*id).await?.ok_or_else(|| Problem::no_such("locality"))?,
-    ))
+    let register = &centre.register;
+    let save = async |is_done: bool| {
+        let _editing = register.begin_edit().await;
+        let institution = register.institution(&id.to_string()).await?;
+        let known = register.locality(*id).await?;
+        if !is_done {
+            submission.if_match.check(known.as_ref().map(|locality| &locality.rules))?;
+            let form: LocalityForm = submission.json()?;
+            let rules = form.check(&institution, &centre.profile.local, &centre.profile.policy)?;
+            register.save_locality(*id, &rules, &submission.caller.account.agent()).await?;
+        }
+        let saved = register.locality(*id).await?.ok_or_else(|| Problem::no_such("locality"))?;
+        locality_answer(known.is_none(), &saved)
+    };
+    submission.once(&centre, save).await
 }
 
 /// Its institution stays, and goes on getting bulletins.
@@ -64,6 +76,7 @@ async fn save_locality(id: Path<Uuid>, submission: Submission, centre: Data<Cent
 #[delete("/v1/localities/{id}")]
 async fn remove_locality(id: Path<Uuid>, caller: Caller, centre: Data<Centre>) -> Reply {
     caller.must(ADMINISTER)?;
+    let _editing = centre.register.begin_edit().await;
     centre.register.remove_locality(*id, &caller.account.agent()).await?;
     Ok(HttpResponse::NoContent().finish())
 }

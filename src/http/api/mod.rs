@@ -17,6 +17,7 @@ mod local_recipients;
 mod localities;
 mod maps;
 mod pictures;
+mod place_notes;
 mod products;
 mod proposals;
 mod receivers;

@@ -125,12 +125,13 @@ async fn open_response(id: Path<Uuid>, submission: Submission, centre: Data<Cent
     }
     let sign = (mode, sign, optional_line("note", note.as_deref(), NOTE_CHARS)?);
     let by = (submission.caller.account.agent(), submission.cause("open_response"));
-    let (response, is_new) =
-        centre.open_response(submission.new_id(&submission.digest), &locality, sign, by).await?;
-    super::reports::located_at(
-        &format!("/v1/responses/{}", response.id),
-        created(is_new, standing(response, &centre).await?),
-    )
+    let open = async |_| {
+        let id = submission.new_id(&submission.digest);
+        let (response, is_new) = centre.open_response(id, &locality, sign, by).await?;
+        let path = format!("/v1/responses/{}", response.id);
+        super::reports::located_at(&path, created(is_new, standing(response, &centre).await?))
+    };
+    submission.once(&centre, open).await
 }
 
 /// One response, with the recommended decision and its tasks.

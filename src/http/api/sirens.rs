@@ -15,6 +15,7 @@ use crate::http::caller::Caller;
 use crate::http::paging::{List, PageQuery, paging};
 use crate::http::problem::{Problem, Reply};
 use crate::http::submission::{FORM_BYTES, Submission, created, query, read};
+use crate::http::version::{IfMatch, with_version};
 use crate::http::ward::Ward;
 use crate::intake::locality::{SirenChange, SirenForm};
 use crate::projections::Filter;
@@ -37,7 +38,8 @@ struct SirenWithSecret {
 }
 
 fn with_secret(is_new: bool, siren: Siren) -> Reply {
-    Ok(created(is_new, SirenWithSecret { secret: siren.secret.clone(), siren }))
+    let answer = SirenWithSecret { secret: siren.secret.clone(), siren };
+    with_version(&answer.siren, created(is_new, &answer))
 }
 
 async fn load(id: Uuid, ward: Ward, centre: &Centre) -> Result<Siren, Problem> {
@@ -86,11 +88,16 @@ async fn list_sirens(request: HttpRequest, caller: Caller, centre: Data<Centre>)
 async fn add_siren(locality: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
     Ward::to_keep(&submission.caller, &centre).await?.locality(*locality, &centre).await?;
     let id = submission.new_id(&submission.digest);
-    if let Some(known) = centre.register.siren(id).await? {
-        return with_secret(false, known);
-    }
-    let siren = submission.json::<SirenForm>()?.check(id, *locality, &centre.gateways.networks)?;
-    with_secret(true, centre.register.save_siren(siren, &submission.caller.account.agent()).await?)
+    let add = async |_| {
+        if let Some(known) = centre.register.siren(id).await? {
+            return with_secret(false, known);
+        }
+        let form: SirenForm = submission.json()?;
+        let siren = form.check(id, *locality, &centre.gateways.networks)?;
+        let agent = submission.caller.account.agent();
+        with_secret(true, centre.register.save_siren(siren, &agent).await?)
+    };
+    submission.once(&centre, add).await
 }
 
 /// One siren.
@@ -98,21 +105,28 @@ async fn add_siren(locality: Path<Uuid>, submission: Submission, centre: Data<Ce
 #[get("/v1/sirens/{id}")]
 async fn get_siren(id: Path<Uuid>, caller: Caller, centre: Data<Centre>) -> Reply {
     let siren = load(*id, Ward::to_read(&caller, &centre).await?, &centre).await?;
-    Ok(HttpResponse::Ok().json(centre.siren_status(siren).await?))
+    let status = centre.siren_status(siren).await?;
+    with_version(&status.siren, HttpResponse::Ok().json(&status))
 }
 
 /// Change a siren's entry. What is left out stays as it is, and so does its secret.
-#[utoipa::path(tag = "sirens", request_body = SirenChange, responses((status = OK, body = Siren)))]
+#[utoipa::path(tag = "sirens", params(IfMatch), request_body = SirenChange, responses((status = OK, body = Siren)))]
 #[put("/v1/sirens/{id}")]
 async fn replace_siren(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
-    let known = load(*id, Ward::to_keep(&submission.caller, &centre).await?, &centre).await?;
-    let form = submission.json::<SirenChange>()?.of(&known);
-    let siren = Siren {
-        secret: known.secret,
-        ..form.check(*id, known.locality, &centre.gateways.networks)?
+    let ward = Ward::to_keep(&submission.caller, &centre).await?;
+    let change = async |is_done: bool| {
+        let _editing = centre.register.begin_edit().await;
+        let mut siren = load(*id, ward, &centre).await?;
+        if !is_done {
+            submission.if_match.check(Some(&siren))?;
+            let form = submission.json::<SirenChange>()?.of(&siren);
+            let checked = form.check(*id, siren.locality, &centre.gateways.networks)?;
+            let changed = Siren { secret: siren.secret, ..checked };
+            siren = centre.register.save_siren(changed, &submission.caller.account.agent()).await?;
+        }
+        with_version(&siren, HttpResponse::Ok().json(&siren))
     };
-    Ok(HttpResponse::Ok()
-        .json(centre.register.save_siren(siren, &submission.caller.account.agent()).await?))
+    submission.once(&centre, change).await
 }
 
 /// Remove a siren. Its commands stay on record.
@@ -120,19 +134,27 @@ async fn replace_siren(id: Path<Uuid>, submission: Submission, centre: Data<Cent
 #[delete("/v1/sirens/{id}")]
 async fn remove_siren(id: Path<Uuid>, caller: Caller, centre: Data<Centre>) -> Reply {
     load(*id, Ward::to_keep(&caller, &centre).await?, &centre).await?;
+    let _editing = centre.register.begin_edit().await;
     centre.register.remove_siren(*id, &caller.account.agent()).await?;
     Ok(HttpResponse::NoContent().finish())
 }
 
 /// Give a siren a new secret. Its controller obeys nothing until it has it.
-#[utoipa::path(tag = "sirens", responses((status = CREATED, body = SirenWithSecret)))]
+#[utoipa::path(tag = "sirens", responses((status = CREATED, body = SirenWithSecret), (status = OK, body = SirenWithSecret, description = "A repeat")))]
 #[post("/v1/sirens/{id}/secret")]
-async fn renew_secret(id: Path<Uuid>, caller: Caller, centre: Data<Centre>) -> Reply {
-    let siren = Siren {
-        secret: String::new(),
-        ..load(*id, Ward::to_keep(&caller, &centre).await?, &centre).await?
+async fn renew_secret(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
+    let ward = Ward::to_keep(&submission.caller, &centre).await?;
+    let renew = async |is_done: bool| {
+        let _editing = centre.register.begin_edit().await;
+        let known = load(*id, ward, &centre).await?;
+        if is_done {
+            return with_secret(false, known);
+        }
+        let siren = Siren { secret: String::new(), ..known };
+        let agent = submission.caller.account.agent();
+        with_secret(true, centre.register.save_siren(siren, &agent).await?)
     };
-    with_secret(true, centre.register.save_siren(siren, &caller.account.agent()).await?)
+    submission.once(&centre, renew).await
 }
 
 /// A siren's evacuations and tests, newest first.

@@ -12,9 +12,11 @@ use crate::http::caller::{ADMINISTER, Caller, FOLLOW};
 use crate::http::paging::{List, PageQuery};
 use crate::http::problem::Reply;
 use crate::http::submission::{Submission, created, query};
+use crate::http::version::{IfMatch, with_version};
 use crate::intake::device_entry::{Placing, station_of};
 use crate::intake::levels::device;
 use crate::products::device_address::DeviceAddress;
+use crate::register::RegisterError;
 use crate::sealevel::station::{Station, check_id};
 use crate::sealevel::status::StationStatus;
 
@@ -38,12 +40,14 @@ async fn list_stations(request: HttpRequest, caller: Caller, centre: Data<Centre
 #[get("/v1/stations/{id}")]
 async fn get_station(id: Path<String>, caller: Caller, centre: Data<Centre>) -> Reply {
     caller.must(FOLLOW)?;
-    Ok(HttpResponse::Ok().json(centre.station(&id).await?))
+    let status = centre.station(&id).await?;
+    with_version(&status.station, HttpResponse::Ok().json(&status))
 }
 
 /// Add a station, or replace its entry. With new settings its detector reads its last day again.
 #[utoipa::path(
     tag = "stations",
+    params(IfMatch),
     request_body = Station,
     responses((status = CREATED, body = Station), (status = OK, body = Station)),
 )]
@@ -54,11 +58,21 @@ async fn save_station(id: Path<String>, submission: Submission, centre: Data<Cen
     if !form.id.is_empty() && !form.id.eq_ignore_ascii_case(&id) {
         return Err(Invalid::new("id", format!("differs from the path's, {id:?}")).into());
     }
-    let (entry, agent) = (Station { id, ..form }.check()?, submission.caller.account.agent());
-    Ok(created(
-        centre.register.save_station(&entry, &centre.profile.sea.stations, &agent).await?,
-        entry,
-    ))
+    let entry = Station { id, ..form }.check()?;
+    let of_profile = &centre.profile.sea.stations;
+    let save = async |is_done: bool| {
+        let _editing = centre.register.begin_edit().await;
+        let list = centre.register.stations(of_profile).await?;
+        if is_done {
+            let known = list.find(&entry.id)?;
+            return with_version(known, created(false, known));
+        }
+        submission.if_match.check(list.stations.iter().find(|known| known.id == entry.id))?;
+        let agent = submission.caller.account.agent();
+        let is_new = centre.register.save_station(&entry, of_profile, &agent).await?;
+        with_version(&entry, created(is_new, &entry))
+    };
+    submission.once(&centre, save).await
 }
 
 /// Remove a station. Its samples stay until their retention ends.
@@ -66,6 +80,7 @@ async fn save_station(id: Path<String>, submission: Submission, centre: Data<Cen
 #[delete("/v1/stations/{id}")]
 async fn remove_station(id: Path<String>, caller: Caller, centre: Data<Centre>) -> Reply {
     caller.must(ADMINISTER)?;
+    let _editing = centre.register.begin_edit().await;
     centre
         .register
         .remove_station(&id, &centre.profile.sea.stations, &caller.account.agent())
@@ -76,13 +91,19 @@ async fn remove_station(id: Path<String>, caller: Caller, centre: Data<Centre>) 
 /// Give the station's device a new address. It is shown once, and the old one stops working.
 #[utoipa::path(tag = "stations", responses((status = CREATED, body = DeviceAddress)))]
 #[post("/v1/stations/{id}/address")]
-async fn issue_address(id: Path<String>, caller: Caller, centre: Data<Centre>) -> Reply {
-    caller.must(ADMINISTER)?;
-    let secret = centre
-        .register
-        .issue_device_secret(&id, &centre.profile.sea.stations, &caller.account.agent())
-        .await?;
-    Ok(created(true, DeviceAddress::at(&centre.public_url, &secret)))
+async fn issue_address(id: Path<String>, submission: Submission, centre: Data<Centre>) -> Reply {
+    submission.caller.must(ADMINISTER)?;
+    let issue = async |is_done: bool| {
+        if is_done {
+            let reason = "this address has been issued already, and is shown only once";
+            return Err(RegisterError::Clash(reason.into()).into());
+        }
+        let of_profile = &centre.profile.sea.stations;
+        let agent = submission.caller.account.agent();
+        let secret = centre.register.issue_device_secret(&id, of_profile, &agent).await?;
+        Ok(created(true, DeviceAddress::at(&centre.public_url, &secret)))
+    };
+    submission.once(&centre, issue).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -120,15 +141,17 @@ async fn import_station(
 ) -> Reply {
     submission.caller.must(ADMINISTER)?;
     let ImportQuery { id, latitude, longitude } = query(&request)?;
-    let (device, of_profile) = (device::read(&submission.body)?, &centre.profile.sea.stations);
-    let all = centre.register.stations(of_profile).await?.stations;
-    let station = station_of(&device, Placing { id, latitude, longitude }, &all)?;
-    let is_new = centre
-        .register
-        .save_station(&station, of_profile, &submission.caller.account.agent())
-        .await?;
-    Ok(created(
-        is_new,
-        StationImported { station, download_from: device.download_from, unused: device.unused },
-    ))
+    let device = device::read(&submission.body)?;
+    let of_profile = &centre.profile.sea.stations;
+    let save = async |_| {
+        let _editing = centre.register.begin_edit().await;
+        let all = centre.register.stations(of_profile).await?.stations;
+        let station = station_of(&device, Placing { id, latitude, longitude }, &all)?;
+        let agent = submission.caller.account.agent();
+        let is_new = centre.register.save_station(&station, of_profile, &agent).await?;
+        let imported =
+            StationImported { station, download_from: device.download_from, unused: device.unused };
+        Ok(created(is_new, imported))
+    };
+    submission.once(&centre, save).await
 }

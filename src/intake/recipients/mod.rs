@@ -15,7 +15,7 @@ use self::columns::*;
 use super::institution::{ContactForm, InstitutionForm, MOST_AREAS, check_area, check_language};
 use super::networks::{NOT_ALLOWED, Networks};
 use super::table::{self, Column, Row};
-use crate::domain::area::Area;
+use crate::domain::area::{Area, PlaceNote};
 use crate::domain::assessment::Level;
 use crate::domain::dispatch::{ChannelKind, Institution, InstitutionKind};
 use crate::domain::invalid::{self, Invalid, NAME_CHARS};
@@ -26,7 +26,7 @@ pub struct Import {
     /// In the order of the file. Of no use unless there is no fault.
     pub institutions: Vec<Institution>,
     pub ignored_columns: Vec<String>,
-    pub districts_without_coast: BTreeSet<String>,
+    pub place_notes: BTreeSet<PlaceNote>,
     pub faults: Vec<LineFault>,
 }
 
@@ -116,9 +116,9 @@ pub fn read(
             .check(known.map_or_else(Uuid::new_v4, |it| it.id), policy);
         institutions.extend(reader.noting(line, checked));
     }
-    let inland = institutions.iter().flat_map(|it| policy.places.without_coast(&it.areas));
+    let notes = institutions.iter().flat_map(|entry| policy.places.notes_on(&entry.areas));
     Ok(Import {
-        districts_without_coast: inland.map(String::from).collect(),
+        place_notes: notes.collect(),
         institutions,
         ignored_columns: layout.ignored,
         faults: reader.faults,
@@ -299,6 +299,7 @@ impl Entry {
             contacts: self.contacts,
             _id: None,
             _locality: None,
+            _place_notes: None,
         };
         form.change_routing(self.own_areas_only, self.from_level, self.information, policy);
         form
