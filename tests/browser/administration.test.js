@@ -2,10 +2,10 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { press, sees, startBrowser } from "./browser.js";
-import { PASSWORD, startCentre } from "./centre.js";
+import { NO_FORECAST, PASSWORD, startCentre } from "./centre.js";
 
 test("an administrator keeps the registers, tests the lines and starts an exercise", async (t) => {
-  const [centre, { signIn, errors }] = [await startCentre(t), await startBrowser(t)];
+  const [centre, { signIn, errors }] = [await startCentre(t, NO_FORECAST), await startBrowser(t)];
   await centre.account("chief", ["administrator", "duty_officer"]);
   const [page, name] = [await signIn(centre.url, "chief"), `"><script>alert(1)</script>`];
 

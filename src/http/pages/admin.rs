@@ -8,10 +8,12 @@ use uuid::Uuid;
 
 use super::visit::Visit;
 use super::{PageReply, see_other};
+use crate::domain::dispatch::Institution;
 use crate::http::api::{letters, test_report};
 use crate::http::caller::{ADMINISTER, OVERSEE, READ_OUTBOX};
 use crate::http::openapi::Description;
 use crate::http::submission::query;
+use crate::http::version::version_of;
 use crate::intake::exercise::{self, BUNDLED};
 use crate::projections::Paging;
 
@@ -61,28 +63,44 @@ async fn person(id: Path<Uuid>, visit: Visit) -> PageReply {
     let account = register.account(&id.to_string()).await?;
     let names =
         if caller.may(ADMINISTER) { names_of_institutions(&visit).await? } else { json!([]) };
-    visit.page("admin/person.html", json!({ "tokens": register.tokens_of(&account).await?, "account": account, "institutions": names })).await
+    let facts = json!({
+        "tokens": register.tokens_of(&account).await?,
+        "version": version_of(&account)?,
+        "account": account,
+        "institutions": names,
+    });
+    visit.page("admin/person.html", facts).await
 }
 
 #[derive(Deserialize)]
 struct Search {
     #[serde(default)]
     find: String,
+    /// The entry that its editor has just left. The notes on its places come first on the page.
+    entry: Option<Uuid>,
 }
 
 #[get("/admin/institutions")]
 async fn institutions(visit: Visit) -> PageReply {
     visit.caller(OVERSEE).await?;
-    let (Search { find }, mut all) =
-        (query(&visit.request)?, visit.centre.register.institutions().await?);
+    let Search { find, entry } = query(&visit.request)?;
+    let places = &visit.centre.profile.policy.places;
+    let with_notes = |listed: &Institution| {
+        let mut facts = json!(listed);
+        facts["place_notes"] = json!(places.notes_on(&listed.areas));
+        facts
+    };
+    let mut all = visit.centre.register.institutions().await?;
+    let edited = all.iter().find(|listed| Some(listed.id) == entry).map(with_notes);
     all.retain(|it| it.name.to_lowercase().contains(&find.trim().to_lowercase()));
     let left_out = all.split_off(all.len().min(MOST_LISTED)).len();
-    visit
-        .page(
-            "admin/institutions.html",
-            json!({ "institutions": all, "left_out": left_out, "find": find }),
-        )
-        .await
+    let facts = json!({
+        "institutions": Vec::from_iter(all.iter().map(with_notes)),
+        "edited": edited,
+        "left_out": left_out,
+        "find": find,
+    });
+    visit.page("admin/institutions.html", facts).await
 }
 
 /// Its id, or `new`.
@@ -91,7 +109,14 @@ async fn institution(id: Path<String>, visit: Visit) -> PageReply {
     visit.caller(ADMINISTER).await?;
     let (register, policy) = (&visit.centre.register, &visit.centre.profile.policy);
     let entry = if *id == "new" { None } else { Some(register.institution(&id).await?) };
-    let facts = json!({ "entry": entry, "languages": policy.languages, "provinces": policy.places.full_province_names() });
+    let facts = json!({
+        "entry": entry,
+        "version": entry.as_ref().map(version_of).transpose()?,
+        "place_notes": entry.as_ref().map(|entry| policy.places.notes_on(&entry.areas)),
+        "languages": policy.languages,
+        "provinces": policy.places.full_province_names(),
+        "districts": policy.places.district_names(),
+    });
     visit.page("admin/institution.html", facts).await
 }
 
