@@ -5,8 +5,9 @@ macro_rules! embedded {
 }
 
 pub(super) const FILES: &[(&str, &str)] = embedded! {
+    "admin/changed.html"
     "admin/exercise.html" "admin/frame.html" "admin/institution.html" "admin/institutions.html"
-    "admin/outbox.html" "admin/people.html" "admin/person.html" "admin/roles.html"
+    "admin/outbox.html" "admin/people.html" "admin/person.html" "admin/places.html" "admin/roles.html"
     "admin/test.html" "admin/tests.html" "api.html" "assets/alarm.js" "assets/clock.js"
     "assets/desk.css" "assets/desk.js" "assets/forms.js" "assets/icon.svg" "assets/live.js"
     "assets/map.js" "assets/morph.js" "assets/offline.js" "assets/page.js" "assets/receiver.js"
@@ -21,7 +22,7 @@ pub(super) const FILES: &[(&str, &str)] = embedded! {
     "receiver/receipts.html" "receiver/response.html" "review/audit.html" "review/charts.html"
     "review/frame.html" "review/list.html" "review/local.html" "review/log.html"
     "review/performance.html" "review/review.html" "review/then.html" "sign-in.html"
-    "station.html" "stations.html" "subscribe.html"
+    "station.html" "stations.html" "subscribe.html" "subscription.html"
     "words/admin/id.toml" "words/admin/terms.toml" "words/console/id.toml"
     "words/console/terms.toml" "words/receiver/id.toml" "words/receiver/terms.toml"
     "words/review/id.toml" "words/review/terms.toml" "words/site/id.toml" "words/site/terms.toml"
