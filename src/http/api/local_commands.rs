@@ -169,7 +169,5 @@ async fn record_local_call(id: Path<Uuid>, submission: Submission, centre: Data<
         return Err(LocalRefusal::NotAPerson.into());
     }
     let by = submission.json::<CallForm>()?.check(guidance.id)?;
-    let (confirmation, is_first) =
-        centre.acknowledge(by, submission.caller.account.agent()).await?;
-    Ok(created(is_first, confirmation))
+    super::calls::record(by, &submission, &centre).await
 }
