@@ -8,6 +8,7 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_actix_web::service_config::ServiceConfig;
 use uuid::Uuid;
 
+use super::place_notes::WithPlaceNotes;
 use crate::actors::{Asked, Centre, Done, Incoming};
 use crate::domain::Mode;
 use crate::domain::earthquake::{Command, Phase, ProposalRecord};
@@ -149,7 +150,10 @@ pub(super) fn located_at(path: &str, mut response: HttpResponse) -> Reply {
 #[utoipa::path(
     tag = "information",
     request_body = AssessmentForm,
-    responses((status = CREATED, body = Taken), (status = OK, body = Taken, description = "A repeat")),
+    responses(
+        (status = CREATED, body = WithPlaceNotes<Taken>),
+        (status = OK, body = WithPlaceNotes<Taken>, description = "A repeat"),
+    ),
 )]
 #[post("/v1/earthquakes/{id}/assessments")]
 async fn post_assessment(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
@@ -157,12 +161,13 @@ async fn post_assessment(id: Path<Uuid>, submission: Submission, centre: Data<Ce
     let form: AssessmentForm = submission.json()?;
     let AssessmentForm { solution, based_on, .. } = form;
     let assessment = form.check(&submission.caller.account.name, &centre.profile.policy)?;
+    let place_notes = centre.profile.policy.places.notes_on_coasts(&assessment.segments);
     let command = match based_on {
         Some(based_on) => Command::EditLevels { assessment, solution, based_on },
         None => Command::Assess { assessment, solution },
     };
     let done = centre.order(submission.order(*id, command)).await?;
-    Ok(created(!done.repeated, taken(done, &centre)))
+    Ok(created(!done.repeated, WithPlaceNotes { answer: taken(done, &centre), place_notes }))
 }
 
 /// Record what an instrument or a witness saw.
