@@ -219,6 +219,14 @@ impl Answer<'_> {
             )),
             None => say("No coast is under threat."),
         }
+        let without_figures = self.segments.iter().filter(|segment| segment.level.is_none());
+        let not_forecast = Vec::from_iter(without_figures.map(|segment| &*segment.name));
+        if !not_forecast.is_empty() {
+            say(format!(
+                "Not forecast, for want of water on the grid: {}.",
+                not_forecast.join("; ")
+            ));
+        }
         for places in [threatened.collect::<Vec<_>>(), self.points.iter().collect()]
             .iter()
             .filter(|it| !it.is_empty())

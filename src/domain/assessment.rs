@@ -91,6 +91,26 @@ pub struct Provenance {
     pub unplaced: Vec<u32>,
     /// The source is too far away for any coast to feel it.
     pub distant: bool,
+    /// The coasts that it has no figure for, because its grid has no water near them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub not_forecast: Vec<CoastName>,
+}
+
+/// A segment of which no level is known.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct CoastName {
+    pub province: String,
+    pub district: String,
+    pub name: String,
+}
+
+impl CoastName {
+    /// For the rules that match segments with each other and with areas.
+    pub fn as_segment(&self) -> Segment {
+        let Self { province, district, name } = self.clone();
+        let level = Level::NoThreat;
+        Segment { province, district, name, level, height_m: None, best_height_m: None, eta: None }
+    }
 }
 
 pub fn threatened(segments: &[Segment]) -> impl Iterator<Item = &Segment> + Clone {

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::access::Agent;
-use super::assessment::{Level, Segment};
+use super::assessment::{CoastName, Level, Segment};
 use super::evidence::LastWord;
 use super::observation::Observation;
 use super::proposal::{Flag, Override};
@@ -69,6 +69,9 @@ pub struct Bulletin {
     pub mode: Mode,
     /// Its place among this earthquake's bulletins, from 1.
     pub sequence: u32,
+    /// How many sequences before it were left out, in case a restore had lost their bulletins.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub sequences_skipped: u32,
     pub kind: Kind,
     /// `1`, `2`, `3.1`, `4`, `info` or `retraction`.
     pub label: String,
@@ -82,12 +85,19 @@ pub struct Bulletin {
     pub segments: Vec<Segment>,
     /// Coasts that the previous bulletin had under threat and this one has not.
     pub lifted: Vec<Segment>,
+    /// Coasts that the forecast has no figure for. They have no level, and may be under threat.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub not_forecast: Vec<CoastName>,
     pub observations: Vec<Observation>,
     /// Other earthquakes' warnings in force, with the coasts that they hold at a higher level.
     pub other_threats: Vec<Threat>,
     pub decision: Decision,
     /// By language code.
     pub texts: BTreeMap<String, Texts>,
+}
+
+fn is_zero(number: &u32) -> bool {
+    *number == 0
 }
 
 /// Who decided, and on what.
@@ -166,6 +176,11 @@ impl Texts {
 }
 
 impl Bulletin {
+    /// Whether it is the first of its earthquake that the centre knows of.
+    pub fn is_first(&self) -> bool {
+        self.sequence == self.sequences_skipped + 1
+    }
+
     /// Its own coasts, and those that other earthquakes hold higher. A map without the latter
     /// would say that they are safe.
     pub fn coasts_under_threat(&self) -> Vec<Segment> {

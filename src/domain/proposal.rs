@@ -61,6 +61,8 @@ pub enum Flag {
     WaveAboveLevels,
     /// A wave has been seen that the levels do not take into account.
     WaveNotInLevels,
+    /// The forecast has no figure for some coasts, and nobody has given them a level.
+    CoastsNotForecast,
     NoArrivalTimes,
     /// The profile does not know a province that it names, so every institution must confirm.
     UnknownProvince,

@@ -6,7 +6,7 @@ use super::correction::Corrected;
 use super::model::{Model, VERSION};
 use super::run::{Impact, THREAT_M};
 use crate::domain::Timestamp;
-use crate::domain::assessment::{Assessment, Level, Provenance, Segment};
+use crate::domain::assessment::{Assessment, CoastName, Level, Provenance, Segment};
 use crate::domain::observation::Observations;
 use crate::domain::policy::LevelHeights;
 use crate::domain::solution::Quake;
@@ -71,6 +71,12 @@ impl Model {
             };
             Some(segment).filter(Segment::is_threatened)
         });
+        let without_figures = self.coastlines.iter().zip(&raised).filter(|(_, it)| it.is_none());
+        let not_forecast = without_figures.map(|(coastline, _)| CoastName {
+            province: coastline.province.clone(),
+            district: coastline.district.clone(),
+            name: coastline.name.clone(),
+        });
         Assessment {
             source: if scenario.is_some() {
                 format!("{VERSION}, stored scenario")
@@ -87,6 +93,7 @@ impl Model {
                 corrected_by,
                 unplaced,
                 distant: self.km_to_coast(given.quake.epicentre()) > DISTANT_KM,
+                not_forecast: not_forecast.collect(),
             }),
         }
     }

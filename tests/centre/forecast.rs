@@ -272,3 +272,31 @@ fn points_never_change_the_coasts_figures_and_one_inland_has_none() {
     let segments = answer["segments"].as_array().unwrap();
     assert!(segments.iter().all(|it| (it["level"] == "no_threat") == it["eta_minutes"].is_null()));
 }
+
+#[test]
+fn a_coast_without_a_forecast_is_named_in_the_bulletin_and_the_review() {
+    let folder = tempfile::tempdir().unwrap();
+    let profile = folder.path().join("profile");
+    run(&["profile", "export", "--out", profile.to_str().unwrap()]).unwrap();
+    let file = profile.join("segments.geojson");
+    let mut segments: Value = serde_json::from_slice(&std::fs::read(&file).unwrap()).unwrap();
+    // In the middle of Borneo, where the grid has no water.
+    segments["features"].as_array_mut().unwrap().push(json!({
+        "type": "Feature", "properties": { "province": "KALTENG", "district": "Lake", "name": "Dry Shore" },
+        "geometry": { "type": "MultiLineString", "coordinates": [[[113.9, 0.1], [114.0, 0.1]]] },
+    }));
+    std::fs::write(&file, segments.to_string()).unwrap();
+
+    let centre = Centre::with_settings(&format!("profile = '{}'", profile.display()));
+    let earthquake = centre.report(&bengkulu(7.8));
+    assessed(&centre, &earthquake, |_| true);
+    let bulletin = centre.release(&earthquake);
+    assert_eq!(column(&bulletin["not_forecast"], "name"), json!(["Dry Shore"]));
+    assert_eq!(bulletin["decision"]["flags"], json!(["coasts_not_forecast"]));
+    for language in ["en", "id"] {
+        assert!(text(&bulletin["texts"][language]["long"]).contains("Dry Shore"));
+    }
+    let review = centre.duty.get(&format!("{earthquake}/review")).expect(200);
+    assert!(review["findings"].to_string().contains("Dry Shore"));
+    assert!(centre.stranger.get("/").text.contains("Dry Shore"));
+}

@@ -42,7 +42,10 @@ impl Earthquake {
         let is_by_a_person = context.agent.kind == AgentKind::Person;
         let assessment = match is_by_a_person {
             true => assessment.clone(),
-            false => self.with_raised_levels(assessment, context.policy),
+            false => {
+                let whole = self.with_coasts_not_forecast(assessment.clone(), context.policy);
+                self.with_raised_levels(&whole, context.policy)
+            }
         };
         let mut for_this_solution = self.assessments.iter().filter(|it| it.solution == solution);
         if let Some(last) = for_this_solution.next_back().filter(|it| *it.assessment == assessment)

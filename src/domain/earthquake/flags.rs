@@ -46,6 +46,7 @@ impl Earthquake {
             (Flag::LowersLevels, warns && !self.lowered_by(proposal, policy).is_empty()),
             (Flag::WaveAboveLevels, warns && assessed.is_some() && observed > assessed_level),
             (Flag::WaveNotInLevels, warns && self.overlooks_a_wave(proposal, policy)),
+            (Flag::CoastsNotForecast, !self.coasts_not_forecast(proposal, policy).is_empty()),
             (
                 Flag::NoArrivalTimes,
                 proposal.kind == Kind::Warning2 && arrivals(segments).next().is_none(),

@@ -2,8 +2,9 @@
 
 use super::{AssessmentRecord, Earthquake, Phase};
 use crate::domain::Timestamp;
-use crate::domain::assessment::threatened;
+use crate::domain::assessment::{Assessment, CoastName, threatened};
 use crate::domain::policy::{Outcome, Policy};
+use crate::domain::proposal::Proposal;
 use crate::domain::solution::{Mechanism, Nature, Quake, Solution};
 use crate::domain::source::Format;
 
@@ -51,6 +52,44 @@ impl Earthquake {
             .rfind(|it| it.solution == solution && it.assessment.forecast.is_none())
     }
 
+    /// The coasts that a warning's forecast has no figure for, and its levels do not name. An edit
+    /// of that forecast knows no more of them than the forecast did.
+    pub(super) fn coasts_not_forecast(
+        &self,
+        proposal: &Proposal,
+        policy: &Policy,
+    ) -> Vec<CoastName> {
+        let up_to_its_own =
+            self.assessments.iter().filter(|it| Some(it.number) <= proposal.assessment);
+        let mut forecasts = up_to_its_own.filter_map(|record| record.assessment.forecast.as_ref());
+        let Some(forecast) = forecasts.next_back().filter(|_| proposal.kind.warns()) else {
+            return Vec::new();
+        };
+        let is_named = |coast: &&CoastName| {
+            let key = policy.places.segment_key(&coast.as_segment());
+            self.segments_of(proposal).iter().any(|it| policy.places.segment_key(it) == key)
+        };
+        forecast.not_forecast.iter().filter(|coast| !is_named(coast)).cloned().collect()
+    }
+
+    /// A coast that a forecast has no figure for keeps the level that it had. No figure is not
+    /// no threat.
+    pub(super) fn with_coasts_not_forecast(
+        &self,
+        mut new: Assessment,
+        policy: &Policy,
+    ) -> Assessment {
+        let unknown = new.forecast.iter().flat_map(|forecast| &forecast.not_forecast);
+        let unknown =
+            Vec::from_iter(unknown.map(|coast| policy.places.segment_key(&coast.as_segment())));
+        if let Some(before) = self.current_assessment().filter(|_| !unknown.is_empty()) {
+            let kept = threatened(&before.assessment.segments)
+                .filter(|coast| unknown.contains(&policy.places.segment_key(coast)));
+            new.segments.extend(kept.cloned());
+        }
+        new
+    }
+
     /// A large earthquake across an ocean calls for a warning only if its wave will matter here.
     /// One nearby always does: it can set off a landslide, which no forecast sees.
     pub(super) fn is_distant_and_harmless(&self) -> bool {
@@ -64,9 +103,11 @@ impl Earthquake {
 
 #[cfg(test)]
 mod tests {
+    use crate::domain::assessment::{CoastName, Level};
     use crate::domain::bulletin::Kind;
     use crate::domain::earthquake::Command;
     use crate::domain::earthquake::scenario::*;
+    use crate::domain::proposal::Flag;
     use crate::fixtures::solution;
 
     fn harmless_forecast(distant: bool) -> Command {
@@ -79,6 +120,28 @@ mod tests {
     fn a_harmless_forecast_makes_information_of_a_distant_earthquake_only() {
         let proposed = |distant| major_quake().given(harmless_forecast(distant)).proposal().kind;
         assert_eq!([proposed(true), proposed(false)], [Kind::Information, Kind::Warning1]);
+    }
+
+    #[test]
+    fn a_coast_without_a_figure_is_flagged_and_is_never_lifted() {
+        let Command::Assess { mut assessment, .. } = forecast_of(&[]) else { unreachable!() };
+        let pidie =
+            CoastName { province: "NAD".into(), district: "Pidie".into(), name: "Pidie".into() };
+        assessment
+            .forecast
+            .iter_mut()
+            .for_each(|forecast| forecast.not_forecast.push(pidie.clone()));
+        let without_pidie = Command::Assess { assessment, solution: None };
+
+        let day = major_quake().then_by_itself(without_pidie.clone());
+        let day = day.given(coasts_at(&[("Simeulue", Level::Warning)])).released();
+        assert_eq!(day.bulletin().not_forecast, [pidie]);
+        assert!(day.bulletin().decision.flags.contains(&Flag::CoastsNotForecast));
+
+        let day =
+            major_quake().then_by_itself(forecast_of(&[("Pidie", Level::Warning)])).released();
+        let day = day.given(report(solution(8.9, 12.0))).then_by_itself(without_pidie);
+        assert_eq!(day.proposed_levels(), [("Pidie", Level::Warning)]);
     }
 
     #[test]

@@ -129,6 +129,7 @@ impl Earthquake {
         let listed = proposal.observations.iter().filter_map(|number| self.observation(*number));
         Ok(Bulletin {
             label: record.label.clone(),
+            not_forecast: self.coasts_not_forecast(proposal, context.policy),
             observations: listed.cloned().collect(),
             ..self.next_bulletin(proposal.kind, parameters, segments, decision, context)
         })
@@ -177,6 +178,7 @@ impl Earthquake {
             earthquake: self.id,
             mode: self.mode,
             sequence,
+            sequences_skipped: sequence - 1 - count(&self.bulletins),
             kind,
             label: kind.label(None),
             serial: Serial { number, year, text: String::new() },
@@ -188,6 +190,7 @@ impl Earthquake {
             parameters: parameters.clone(),
             segments: segments.to_vec(),
             lifted: lifted.map(|(before, _)| before.clone()).collect(),
+            not_forecast: Vec::new(),
             observations: Vec::new(),
             other_threats: series.threats_beyond(self.id, segments, &policy.places),
             decision,

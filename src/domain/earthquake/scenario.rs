@@ -77,6 +77,7 @@ pub fn forecast_of(levels: &[(&str, Level)]) -> Command {
         corrected_by: Vec::new(),
         unplaced: Vec::new(),
         distant: false,
+        not_forecast: Vec::new(),
     });
     Command::Assess { assessment, solution: None }
 }

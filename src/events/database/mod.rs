@@ -46,13 +46,22 @@ pub const STORE: Schema = Schema {
             "localities and sirens",
             include_str!("../../../migrations/sqlite/store/0005_localities_and_sirens.sql"),
         ),
+        (
+            "corrections and restores",
+            include_str!("../../../migrations/sqlite/store/0006_corrections_and_restores.sql"),
+        ),
     ],
     durable: true,
 };
 
 /// One database holds what SQLite keeps in several files.
-const POSTGRES: Migrations =
-    &[("centre", include_str!("../../../migrations/postgres/0001_centre.sql"))];
+const POSTGRES: Migrations = &[
+    ("centre", include_str!("../../../migrations/postgres/0001_centre.sql")),
+    (
+        "corrections and restores",
+        include_str!("../../../migrations/postgres/0002_corrections_and_restores.sql"),
+    ),
+];
 
 #[derive(Clone, Debug)]
 pub enum Address {

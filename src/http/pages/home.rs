@@ -21,6 +21,7 @@ use crate::projections::{Filter, Paging};
 
 /// They keep the page under 50 KB. The bulletins have the rest.
 const MOST_COASTS: usize = 350;
+const MOST_NOT_FORECAST: usize = 50;
 const MOST_WARNINGS: usize = 5;
 
 impl Visit {
@@ -60,6 +61,7 @@ pub async fn show(visit: Visit) -> PageReply {
         warnings.push(json!({
             "id": bulletin.id, "issued_at": bulletin.issued_at, "parameters": bulletin.parameters,
             "subject": texts.map(|it| &it.subject), "has_levels": threat.levels_available,
+            "not_forecast": Vec::from_iter(bulletin.not_forecast.iter().take(MOST_NOT_FORECAST).map(|coast| &coast.name)),
         }));
     }
     let newest = Paging { cursor: None, limit: 8 };
