@@ -3,7 +3,7 @@
 
 mod acknowledgements;
 mod bulletins;
-mod cases;
+pub mod cases;
 mod coasts;
 mod communication_tests;
 mod deliveries;
