@@ -12,4 +12,5 @@ mod verify;
 
 pub use checkpoint::{Auditor, Checkpoint};
 pub use export::Export;
+pub use state::ChainState;
 pub use verify::{Trust, verify};

@@ -20,8 +20,10 @@ use crate::intake::time::Time;
 use crate::products::review::{Case, Performance, Review, Tally};
 use crate::products::spreadsheet;
 
-/// Each one's whole case is read.
-const MOST_IN_A_PERIOD: usize = 1000;
+/// In one period. Each one's whole case is read.
+const MOST_WARNED: usize = 1000;
+/// In one period. Only each one's own stream is read.
+const MOST_UNWARNED: usize = 20_000;
 
 pub fn routes(config: &mut ServiceConfig) {
     config
@@ -71,7 +73,7 @@ async fn get_review_table(
 struct PeriodQuery {
     /// `live` if absent.
     mode: Option<Mode>,
-    /// Of the first warning. A year before `until` if absent.
+    /// Of the first warning, or of the first report where there was none. A year before `until` if absent.
     #[param(value_type = Option<String>, format = DateTime)]
     from: Option<Time>,
     /// Now if absent.
@@ -93,19 +95,20 @@ pub async fn performance(
     }
     centre.handed_on().await?;
     let mut tally = Tally::default();
-    let earthquakes = centre.views.first_warned_within(mode, [from, until]).await?;
-    if earthquakes.len() > MOST_IN_A_PERIOD {
-        return Err(Invalid::new(
-            "from",
-            format!(
-                "the period has more than the limit of {MOST_IN_A_PERIOD} warnings; shorten it"
-            ),
-        )
-        .into());
+    let policy = &centre.profile.policy;
+    let warned = centre.views.first_warned_within(mode, [from, until]).await?;
+    let unwarned = centre.views.unwarned_within(mode, [from, until], &policy.criteria).await?;
+    for (count, most, what) in
+        [(warned.len(), MOST_WARNED, "warnings"), (unwarned.len(), MOST_UNWARNED, "earthquakes")]
+    {
+        if count > most {
+            let reason = format!("the period has more than the limit of {most} {what}; shorten it");
+            return Err(Invalid::new("from", reason).into());
+        }
     }
-    for earthquake in earthquakes {
-        if let Some(case) = centre.views.case(earthquake).await? {
-            tally.add(&case, &centre.profile.policy, centre.now());
+    for earthquake in warned.into_iter().chain(unwarned) {
+        if let Some(case) = centre.views.case_to_tally(earthquake).await? {
+            tally.add(&case, policy, centre.now());
         }
     }
     Ok(tally.report(mode, [from, until]))

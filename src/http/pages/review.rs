@@ -9,14 +9,16 @@ use uuid::Uuid;
 
 use super::PageReply;
 use super::visit::Visit;
+use crate::actors::Centre;
 use crate::domain::{Mode, Timestamp};
-use crate::events::Stream;
+use crate::events::audit::ChainState;
 use crate::http::api::{self, case_of, load_earthquake};
 use crate::http::caller::OVERSEE;
 use crate::http::paging::{List, paging};
 use crate::http::problem::Problem;
 use crate::http::submission::query;
-use crate::products::review::{Charts, Review};
+use crate::products::review::{Case, Charts, Review};
+use crate::projections::cases::streams_of;
 
 #[derive(Deserialize)]
 struct Asked {
@@ -93,6 +95,14 @@ async fn known_at(
     }))
 }
 
+async fn audit(case: &Case, centre: &Centre) -> Result<ChainState, Problem> {
+    let mut state = centre.auditor.check_streams(&streams_of(case)).await?;
+    if state.damage.is_none() {
+        state.damage = centre.views.confirmation_not_in_log(case).await?;
+    }
+    Ok(state)
+}
+
 #[get("/review/{id}")]
 pub async fn show(id: Path<Uuid>, visit: Visit) -> PageReply {
     let (caller, centre) = (visit.caller(OVERSEE).await?, &visit.centre);
@@ -102,9 +112,9 @@ pub async fn show(id: Path<Uuid>, visit: Visit) -> PageReply {
         let review = Review::of(&cases, &profile.policy, now);
         let mut facts = json!(review);
         facts["charts"] = json!(Charts::of(&review, &cases, &profile));
-        (review, facts)
+        (review, facts, cases)
     };
-    let (review, mut facts) = web::block(make).await.map_err(Problem::internal)?;
+    let (review, mut facts, [case]) = web::block(make).await.map_err(Problem::internal)?;
     let (steps, asked) = (steps(&review), query::<Asked>(&visit.request)?);
     if asked.file {
         (facts["standalone"], facts["language"]) = (json!(true), json!(visit.language));
@@ -113,7 +123,7 @@ pub async fn show(id: Path<Uuid>, visit: Visit) -> PageReply {
     let step = asked.step.unwrap_or(usize::MAX).min(steps.len().saturating_sub(1));
     facts["then"] = known_at(steps.get(step).copied().unwrap_or(now), *id, &review, &visit).await?;
     (facts["id"], facts["step"], facts["steps"]) = (json!(*id), json!(step), json!(steps.len()));
-    facts["audit"] = json!(centre.auditor.check_stream(Stream::Earthquake(*id)).await?);
+    facts["audit"] = json!(audit(&case, centre).await?);
     visit.page("review/review.html", facts).await
 }
 

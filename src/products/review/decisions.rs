@@ -5,6 +5,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::Case;
+use super::credentials::{Credential, at_signature, signer};
 use super::timeline::{figures, in_words, tally, title};
 use crate::domain::Timestamp;
 use crate::domain::bulletin::Bulletin;
@@ -36,6 +37,8 @@ pub struct DecisionEntry {
     pub overridden: Option<Override>,
     /// What the procedure held against it, in words.
     pub objections: Option<String>,
+    /// The tokens and passwords of the centre's signers that somebody else had issued or set.
+    pub credentials: Vec<Credential>,
     /// These two only for a locality's.
     pub locality: Option<String>,
     pub local: Option<LocalDecision>,
@@ -44,9 +47,21 @@ pub struct DecisionEntry {
 pub fn of(case: &Case) -> impl Iterator<Item = DecisionEntry> {
     case.earthquake.bulletins.iter().map(|bulletin| {
         let decision = &bulletin.decision;
-        let confirmation = case.entries.iter().find(|entry| {
-            matches!(entry.event, EarthquakeEvent::ProposalConfirmed { proposal, .. } if Some(proposal) == decision.proposal)
+        let confirmation = case.entries.iter().rfind(|entry| match entry.event {
+            EarthquakeEvent::ProposalConfirmed { proposal, .. } => {
+                Some(proposal) == decision.proposal
+            }
+            _ => false,
         });
+        let release = case.entries.iter().find(|entry| {
+            entry.event.bulletin().is_some_and(|released| released.id == bulletin.id)
+        });
+        let mut credentials = Vec::new();
+        for signature in confirmation.into_iter().chain(release) {
+            if let Some(officer) = signer(&signature.event) {
+                credentials.extend(at_signature(case, officer, signature.position));
+            }
+        }
         DecisionEntry {
             scope: "centre",
             earthquake: bulletin.earthquake,
@@ -62,8 +77,9 @@ pub fn of(case: &Case) -> impl Iterator<Item = DecisionEntry> {
             grounds: decision.grounds.clone(),
             overridden: decision.overridden.clone(),
             objections: decision.overridden.as_ref().map(|it| list_objections(&it.objections)),
-locality: None,
-local: None,
+            credentials,
+            locality: None,
+            local: None,
         }
     })
 }
@@ -86,6 +102,7 @@ pub fn local(case: &Case) -> impl Iterator<Item = DecisionEntry> {
             grounds: decision.note.clone(),
             overridden: None,
             objections: None,
+            credentials: Vec::new(),
             locality: Some(response.opening.locality_name.clone()),
             local: Some(decision.clone()),
         }

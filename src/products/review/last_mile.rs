@@ -6,10 +6,10 @@ use uuid::Uuid;
 
 use super::Case;
 use super::reach::District;
+use super::timing::first_bulletin;
 use crate::domain::Timestamp;
-use crate::domain::area::Area;
 use crate::domain::assessment::{Level, threatened};
-use crate::domain::dispatch::{Confirmation, ConfirmationStatus};
+use crate::domain::dispatch::{Confirmation, ConfirmationStatus, Delivery};
 use crate::domain::local::{Action, LocalFlag, LocalResponse, Progress, Task, TaskStatus};
 use crate::domain::policy::Policy;
 
@@ -19,6 +19,8 @@ pub struct LocalCase {
     pub progress: Progress,
     /// Of its guidance, by its own recipients.
     pub confirmations: Vec<Confirmation>,
+    /// Of its guidance too.
+    pub deliveries: Vec<Delivery>,
 }
 
 /// One locality's procedure against its time budgets.
@@ -90,15 +92,11 @@ pub fn chains(case: &Case, districts: &[District], policy: &Policy) -> Vec<Chain
         }
     }
     let chain = |district: &District| {
-        let key = places.area_key(&Area {
-            province: district.province.clone(),
-            district: Some(district.district.clone()),
-        });
-        let covers =
-            |coasts: &[_]| coasts.contains(&key) || coasts.contains(&(key.0.clone(), None));
+        let [key, province] = &district.areas;
+        let covers = |coasts: &[_]| coasts.contains(key) || coasts.contains(province);
         let own: Vec<&LocalCase> =
             coasts.iter().filter(|it| covers(&it.1)).map(|it| it.0).collect();
-        let is_nearest = |it: &&LocalCase| it.response.coasts(places).contains(&key);
+        let is_nearest = |it: &&LocalCase| it.response.coasts(places).contains(key);
         let own: Vec<_> = if own.iter().any(is_nearest) {
             own.into_iter().filter(is_nearest).collect()
         } else {
@@ -133,8 +131,8 @@ pub fn chains(case: &Case, districts: &[District], policy: &Policy) -> Vec<Chain
             level: district.level,
             localities: own.iter().map(|it| it.response.opening.locality_name.clone()).collect(),
             origin_time: case.earthquake.current().map(|it| it.solution.parameters.origin_time),
-            first_warning_at: case.first_bulletin().map(|it| it.issued_at),
-            named_at: named_at.get(&key).copied(),
+            first_warning_at: first_bulletin(&case.earthquake).map(|it| it.issued_at),
+            named_at: named_at.get(key).copied(),
             confirmed_at: if own.is_empty() { district.confirmed_at } else { receipts.min() },
             action,
             decided_at: decisions().filter(|it| Some(it.action) == action).map(|it| it.at).min(),
@@ -151,6 +149,16 @@ pub fn chains(case: &Case, districts: &[District], policy: &Policy) -> Vec<Chain
     let mut chains: Vec<Chain> = districts.iter().map(chain).collect();
     chains.sort_by_key(|it| (it.localities.is_empty(), it.eta));
     chains
+}
+
+/// A locality with no recipients of its own tells people by other means, which the log cannot see.
+fn has_unheard_guidance(case: &Case, local: &LocalCase) -> bool {
+    let Some(newest) = local.response.guidance.last() else { return false };
+    let asked: Vec<_> = local.confirmations.iter().filter(|it| it.bulletin == newest.id).collect();
+    let mut deliveries = local.deliveries.iter().filter(|it| it.bulletin == newest.id);
+    !asked.is_empty()
+        && asked.iter().all(|row| row.confirmed_at.is_none())
+        && deliveries.all(|delivery| case.sent_at(delivery).is_none())
 }
 
 /// Each with its code, its lead and the names that it is about.
@@ -191,6 +199,7 @@ pub fn findings(
         .flat_map(|it| &it.confirmations)
         .filter(|it| it.status == ConfirmationStatus::Overdue);
     let too_late = chains.iter().filter(|it| it.minutes_left.is_some_and(|it| it <= 0.0));
+    let unsent = case.responses.iter().filter(|local| has_unheard_guidance(case, local));
     vec![
         ("no_local_decision", "Advised to act, and decided nothing", localities(&is_undecided)),
         ("below_advice", "Decided on less than was advised", flagged(LocalFlag::BelowAdvice)),
@@ -217,6 +226,11 @@ pub fn findings(
         ),
         ("steps_late", "Steps done after their time", steps(&[TaskStatus::Late])),
         ("steps_not_done", "Steps not done", steps(&[TaskStatus::Overdue, TaskStatus::Missed])),
+        (
+            "guidance_reached_nobody",
+            "Its newest guidance has reached none of its recipients",
+            unsent.map(|local| local.response.opening.locality_name.clone()).collect(),
+        ),
         (
             "guidance_not_confirmed",
             "Did not confirm local guidance",

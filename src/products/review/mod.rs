@@ -2,6 +2,7 @@
 
 mod charts;
 mod coasts;
+mod credentials;
 mod decisions;
 mod findings;
 mod last_mile;
@@ -9,7 +10,9 @@ mod performance;
 mod reach;
 mod tables;
 mod timeline;
+mod timing;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -18,29 +21,33 @@ use uuid::Uuid;
 
 pub use self::charts::Charts;
 use self::coasts::{CoastTime, GaugeEntry};
+pub use self::credentials::AccountEntry;
 use self::decisions::DecisionEntry;
-use self::findings::Finding;
+use self::findings::{Finding, Findings};
 pub use self::last_mile::LocalCase;
 use self::last_mile::{Chain, ResponseEntry};
 pub use self::performance::{Performance, Tally};
 use self::reach::{District, Response};
 use self::timeline::Moment;
-use crate::domain::access::Agent;
+use self::timing::Timing;
+use crate::domain::access::{Agent, AgentKind};
 use crate::domain::bulletin::Bulletin;
-use crate::domain::dispatch::{Confirmation, Delivery};
-use crate::domain::earthquake::{Earthquake, EarthquakeEvent, Phase};
+use crate::domain::dispatch::{Confirmation, Delivery, DeliveryStatus, LOCAL_OUTBOX};
+use crate::domain::earthquake::{Earthquake, EarthquakeEvent};
 use crate::domain::policy::Policy;
 use crate::domain::siren::SirenCommand;
-use crate::domain::solution::Parameters;
 use crate::domain::{Mode, Timestamp};
 
 /// Everything on record about one earthquake, oldest first.
+#[derive(Default)]
 pub struct Case {
     pub earthquake: Earthquake,
     pub entries: Vec<Entry>,
     pub deliveries: Vec<Delivery>,
     pub confirmations: Vec<Confirmation>,
     pub responses: Vec<LocalCase>,
+    /// What the register has on the accounts of those who signed.
+    pub accounts: Vec<AccountEntry>,
 }
 
 pub struct Entry {
@@ -83,57 +90,36 @@ pub struct Review {
     pub sirens: Vec<SirenCommand>,
 }
 
-/// One earthquake against the limit for its first bulletin.
-#[derive(Serialize, ToSchema)]
-pub struct Timing {
-    pub id: Uuid,
-    pub name: String,
-    pub phase: Phase,
-    pub parameters: Option<Parameters>,
-    /// The origin time. In an incident, or an exercise on an earthquake of another day, the first news.
-    #[schema(value_type = String, format = DateTime)]
-    pub timed_from: Timestamp,
-    pub limit_seconds: i64,
-    /// Until the first warning, or the first bulletin where there was no warning.
-    pub first_bulletin_seconds: Option<i64>,
-}
-
 impl Case {
-    /// Such as `M8.3 2012-04-11 08:38`.
-    fn name(&self) -> String {
-        let parameters = self.earthquake.current().map(|it| &it.solution.parameters);
-        let magnitude =
-            parameters.and_then(|it| it.magnitude).map_or("?".into(), |m| format!("{m:.1}"));
-        let origin_time = parameters.map_or(self.earthquake.opened_at, |it| it.origin_time);
-        let source =
-            parameters.and_then(Parameters::incident).map_or(format!("M{magnitude}"), Into::into);
-        format!("{source} {}", origin_time.format("%F %R"))
+    /// The accounts of those who confirmed a proposal or released a bulletin.
+    pub fn signers(&self) -> BTreeSet<Uuid> {
+        self.entries.iter().filter_map(|entry| credentials::signer(&entry.event)?.account).collect()
     }
 
-    fn first_bulletin(&self) -> Option<&Arc<Bulletin>> {
-        let bulletins = &self.earthquake.bulletins;
-        bulletins.iter().find(|it| it.kind.warns()).or(bulletins.first())
+    /// Of the bulletins, and of the localities' guidance.
+    pub fn all_confirmations(&self) -> impl Iterator<Item = &Confirmation> {
+        let of_guidance = self.responses.iter().flat_map(|local| &local.confirmations);
+        self.confirmations.iter().chain(of_guidance)
     }
 
-    fn timing(&self, policy: &Policy) -> Timing {
-        let timed_from = self.earthquake.timed_from(policy);
-        Timing {
-            id: self.earthquake.id,
-            name: self.name(),
-            phase: self.earthquake.phase,
-            parameters: self.earthquake.current().map(|it| it.solution.parameters.clone()),
-            timed_from,
-            limit_seconds: policy.timing.first_bulletin_minutes.span().num_seconds(),
-            first_bulletin_seconds: self
-                .first_bulletin()
-                .map(|it| (it.issued_at - timed_from).num_seconds()),
-        }
+    /// Whether the message stayed in the local outbox, and so reached nobody. Only in a scripted
+    /// exercise, where the recipients are played too, does the outbox stand for them.
+    fn kept_here(&self, delivery: &Delivery) -> bool {
+        let is_scripted =
+            || self.entries.iter().any(|entry| entry.agent.kind == AgentKind::Simulated);
+        delivery.via.as_deref() == Some(LOCAL_OUTBOX) && !is_scripted()
+    }
+
+    /// When the message left the centre. One that bounced counts as never having left.
+    fn sent_at(&self, delivery: &Delivery) -> Option<Timestamp> {
+        let is_lost = self.kept_here(delivery) || delivery.status == DeliveryStatus::Failed;
+        if is_lost { None } else { delivery.sent_at }
     }
 }
 
 impl Review {
     pub fn of(cases: &[Case], policy: &Policy, now: Timestamp) -> Self {
-        let names: Vec<String> = cases.iter().map(Case::name).collect();
+        let names: Vec<String> = cases.iter().map(|case| timing::name(&case.earthquake)).collect();
         let mut review = Self {
             title: names.join(", "),
             mode: cases.first().map_or(Mode::Exercise, |case| case.earthquake.mode),
@@ -156,31 +142,7 @@ impl Review {
             responses: Vec::new(),
         };
         for case in cases {
-            let timing = case.timing(policy);
-            let (responses, districts) =
-                (reach::responses(case, now), reach::districts(case, policy));
-            let coasts = coasts::times(case, policy);
-            let chain = last_mile::chains(case, &districts, policy);
-            let local = last_mile::findings(case, &chain, policy, now);
-            review.findings.extend(findings::of(
-                case,
-                &timing,
-                &responses,
-                (&districts, &coasts),
-                &local,
-            ));
-            review.chain.extend(chain);
-            review.responses.extend(case.responses.iter().map(|it| it.entry(policy, now)));
-            review.sirens.extend(case.responses.iter().flat_map(|it| &it.progress.sirens).cloned());
-            review.coasts.extend(coasts);
-            review.gauges.extend(coasts::gauges(case));
-            review.timeline.extend(timeline::of(case, policy));
-            review.decisions.extend(decisions::of(case).chain(decisions::local(case)));
-            review.bulletins.extend(case.earthquake.bulletins.iter().cloned());
-            review.deliveries.extend(case.deliveries.iter().cloned());
-            review.acknowledgements.extend(responses);
-            review.districts.extend(districts);
-            review.earthquakes.push(timing);
+            review.add(case, policy, now);
         }
         review.timeline.sort_by_key(|moment| (moment.at, moment.position));
         review.bulletins.sort_by_key(|bulletin| (bulletin.issued_at, bulletin.serial.number));
@@ -191,5 +153,44 @@ impl Review {
         let never_reached = review.districts.iter().filter(|it| it.reached_at.is_none());
         review.districts_never_reached.extend(never_reached.cloned());
         review
+    }
+
+    fn add(&mut self, case: &Case, policy: &Policy, now: Timestamp) {
+        let earthquake = &case.earthquake;
+        let timing = Timing::of(earthquake, policy, now);
+        let decisions: Vec<DecisionEntry> = decisions::of(case).collect();
+        let responses = reach::responses(case, now);
+        let districts = reach::districts(case, policy);
+        let coasts = coasts::times(case, policy);
+        let chain = last_mile::chains(case, &districts, policy);
+
+        let mut findings = Findings::new(earthquake.id);
+        findings.about_timing(earthquake, &timing);
+        findings.about_proposals(earthquake);
+        findings.about_bulletins(earthquake);
+        findings.about_signatures(&decisions);
+        if earthquake.trigger().is_some() {
+            findings.about_time_left(&coasts);
+        }
+        findings.about_districts(&districts);
+        findings.about_deliveries(case, &responses);
+        findings.about_confirmations(&responses);
+        for (code, lead, names) in last_mile::findings(case, &chain, policy, now) {
+            findings.list(code, lead, names);
+        }
+
+        self.findings.extend(findings.found);
+        self.chain.extend(chain);
+        self.responses.extend(case.responses.iter().map(|it| it.entry(policy, now)));
+        self.sirens.extend(case.responses.iter().flat_map(|it| &it.progress.sirens).cloned());
+        self.coasts.extend(coasts);
+        self.gauges.extend(coasts::gauges(case));
+        self.timeline.extend(timeline::of(case, policy));
+        self.decisions.extend(decisions.into_iter().chain(decisions::local(case)));
+        self.bulletins.extend(earthquake.bulletins.iter().cloned());
+        self.deliveries.extend(case.deliveries.iter().cloned());
+        self.acknowledgements.extend(responses);
+        self.districts.extend(districts);
+        self.earthquakes.push(timing);
     }
 }

@@ -8,8 +8,10 @@ use uuid::Uuid;
 
 use super::Case;
 use crate::domain::Timestamp;
+use crate::domain::area::AreaKey;
 use crate::domain::assessment::{Level, threatened};
-use crate::domain::dispatch::{Confirmation, DeliveryStatus};
+use crate::domain::bulletin::Bulletin;
+use crate::domain::dispatch::Confirmation;
 use crate::domain::policy::Policy;
 
 /// One institution and one bulletin. Times count from the release.
@@ -22,6 +24,9 @@ pub struct Response {
     pub seconds_to_reach: Option<i64>,
     pub seconds_to_confirm: Option<i64>,
     pub late: bool,
+    /// When this bulletin or a later one first went to it, or was confirmed by it.
+    #[serde(skip)]
+    pub informed_at: Option<Timestamp>,
 }
 
 #[derive(Clone, Serialize, ToSchema)]
@@ -40,50 +45,65 @@ pub struct District {
     pub reached_at: Option<Timestamp>,
     #[schema(value_type = Option<String>, format = DateTime)]
     pub confirmed_at: Option<Timestamp>,
+    /// The highest of its levels that went to one of them.
+    pub level_reached: Option<Level>,
+    /// The keys of the district and of its province.
+    #[serde(skip)]
+    pub areas: [AreaKey; 2],
 }
 
 fn earliest(one: Option<Timestamp>, other: Option<Timestamp>) -> Option<Timestamp> {
     one.into_iter().chain(other).min()
 }
 
-/// By bulletin and institution. A message that bounced has reached nobody.
+/// By bulletin and institution.
 fn first_sent(case: &Case) -> HashMap<(Uuid, Uuid), Option<Timestamp>> {
     let mut sent = HashMap::new();
     for delivery in &case.deliveries {
-        if !delivery.is_kept_here() && delivery.status != DeliveryStatus::Failed {
-            let first = sent.entry((delivery.bulletin, delivery.institution)).or_default();
-            *first = earliest(*first, delivery.sent_at);
-        }
+        let first = sent.entry((delivery.bulletin, delivery.institution)).or_default();
+        *first = earliest(*first, case.sent_at(delivery));
     }
     sent
 }
 
 pub fn responses(case: &Case, now: Timestamp) -> Vec<Response> {
     let sent = first_sent(case);
+    // By institution. The rows are taken newest first, so that each knows of the later bulletins.
+    let mut informed: HashMap<Uuid, Option<Timestamp>> = HashMap::new();
     let response = |row: &Confirmation| {
         let bulletin = case.earthquake.bulletins.iter().find(|it| it.id == row.bulletin)?;
         let seconds = |at: Option<Timestamp>| at.map(|at| (at - bulletin.issued_at).num_seconds());
+        let sent_at = sent.get(&(row.bulletin, row.institution)).copied().flatten();
+        let informed_at = informed.entry(row.institution).or_default();
+        *informed_at = earliest(*informed_at, earliest(sent_at, row.confirmed_at));
         Some(Response {
             label: bulletin.label.clone(),
-            seconds_to_reach: seconds(
-                sent.get(&(row.bulletin, row.institution)).copied().flatten(),
-            ),
+            seconds_to_reach: seconds(sent_at),
             seconds_to_confirm: seconds(row.confirmed_at),
             late: row.confirm_by.is_some_and(|limit| {
                 earliest(row.confirmed_at, row.covered_at).unwrap_or(now) > limit
             }),
+            informed_at: *informed_at,
             confirmation: row.clone().judged_at(now),
         })
     };
-    case.confirmations.iter().filter_map(response).collect()
+    let mut responses: Vec<_> = case.confirmations.iter().rev().filter_map(response).collect();
+    responses.reverse();
+    responses
 }
 
+/// Whether any of the bulletin's institutions has had it, or a later one in its place.
+pub fn has_reached_anyone(bulletin: &Bulletin, responses: &[Response]) -> bool {
+    responses.iter().any(|it| it.confirmation.bulletin == bulletin.id && it.informed_at.is_some())
+}
+
+/// An institution answers for the same coasts here as it does in routing.
 pub fn districts(case: &Case, policy: &Policy) -> Vec<District> {
     let (places, sent) = (&policy.places, first_sent(case));
     let mut by_area: HashMap<_, Vec<&Confirmation>> = HashMap::new();
     for row in &case.confirmations {
         for area in &row.areas {
-            by_area.entry((row.bulletin, places.area_key(area))).or_default().push(row);
+            by_area.entry((row.bulletin, places.coast_key(area))).or_default().push(row);
         }
     }
     let mut districts: BTreeMap<_, District> = BTreeMap::new();
@@ -99,6 +119,8 @@ pub fn districts(case: &Case, policy: &Policy) -> Vec<District> {
                 institutions: Vec::new(),
                 reached_at: None,
                 confirmed_at: None,
+                level_reached: None,
+                areas: areas.clone(),
             });
             (district.level, district.eta) =
                 (district.level.max(segment.level), earliest(district.eta, segment.eta));
@@ -109,8 +131,11 @@ pub fn districts(case: &Case, policy: &Policy) -> Vec<District> {
                 let sent_at = sent.get(&(bulletin.id, row.institution)).copied().flatten();
                 district.confirmed_at = earliest(district.confirmed_at, row.confirmed_at);
                 // Whoever confirms has been reached, by whatever way.
-                district.reached_at =
-                    earliest(district.reached_at, earliest(sent_at, row.confirmed_at));
+                let reached_at = earliest(sent_at, row.confirmed_at);
+                district.reached_at = earliest(district.reached_at, reached_at);
+                if reached_at.is_some() {
+                    district.level_reached = district.level_reached.max(Some(segment.level));
+                }
                 district.institutions.push(row.institution_name.clone());
             }
         }

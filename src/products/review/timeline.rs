@@ -5,6 +5,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::Case;
+use super::timing::first_bulletin;
 use crate::domain::assessment::{Level, Segment};
 use crate::domain::bulletin::Kind;
 use crate::domain::earthquake::{Earthquake, EarthquakeEvent};
@@ -69,7 +70,7 @@ pub fn of(case: &Case, policy: &Policy) -> Vec<Moment> {
             "The first bulletin is due".into(),
         ));
     }
-    if let Some(first) = case.first_bulletin().filter(|it| it.kind.warns()) {
+    if let Some(first) = first_bulletin(earthquake).filter(|it| it.kind.warns()) {
         let earliest = first.issued_at + policy.timing.minimum_warning_minutes.span();
         moments.push(moment(earliest, "limit", "Earliest Warning 4 without an override".into()));
     }
