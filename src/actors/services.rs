@@ -95,9 +95,11 @@ impl Services {
         format!("{}/{page}/{}", self.public_url, self.keys.link_token(id))
     }
 
-    /// When a message that was queued then is given up.
+    /// When a message that was queued then is given up. A clock that was set back at that moment
+    /// does not make it sooner.
     pub(super) fn expiry(&self, queued_at: Timestamp) -> Timestamp {
-        queued_at + self.profile.policy.timing.delivery_expires_minutes.span()
+        let lifetime = self.profile.policy.timing.delivery_expires_minutes.span();
+        self.clock.latest_meaning_of(queued_at) + lifetime
     }
 
     pub(super) async fn earthquake(&self, id: Uuid) -> Result<Earthquake, StoreError> {
