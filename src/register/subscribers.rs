@@ -43,7 +43,7 @@ fn subscribers(
 
 impl Register {
     fn millis_ago(&self, span: TimeDelta) -> i64 {
-        (self.clock.now() - span).timestamp_millis()
+        (self.clock.read().earliest() - span).timestamp_millis()
     }
 
     /// Nothing changes for the address until its reader confirms. A request that comes while another

@@ -38,9 +38,10 @@ pub struct IssuedToken {
     pub entry: Token,
 }
 
-/// Sessions run on real time, also where the centre's clock is simulated.
+/// Sessions run on real time, also where the centre's clock is simulated. A brief step of the
+/// machine's clock signs nobody out.
 fn now() -> Timestamp {
-    Clock::System.now()
+    Clock::System.read().steady
 }
 
 pub fn new_secret() -> std::io::Result<String> {
@@ -70,7 +71,9 @@ impl Register {
     pub async fn start_session(&self, account: &Account) -> Result<IssuedToken, RegisterError> {
         let expired =
             sqlx::query("DELETE FROM tokens WHERE expires_at < $1").bind(now().timestamp_millis());
-        expired.execute(&self.database.writer).await?;
+        if Clock::System.read().allows_deleting() {
+            expired.execute(&self.database.writer).await?;
+        }
         self.insert_token(
             (Uuid::new_v4(), new_secret()?),
             account,
