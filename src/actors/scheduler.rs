@@ -1,5 +1,6 @@
 //! What the centre does by the clock. None of it issues or ends a warning.
 
+use std::cell::Cell;
 use std::time::Duration;
 
 use uuid::Uuid;
@@ -36,11 +37,24 @@ pub fn start(centre: &Centre, tests: Option<TestSchedule>) {
     }
 }
 
+/// On every node, whether or not it leads.
 pub fn keep_views_level(centre: &Centre) {
+    watch_the_clock(centre);
     // So that the next reader does not have to, and not while messages are waiting to go out.
     every(SECOND, "the read models could not be brought up to date", centre, async |centre| {
         if !centre.is_rushing() {
             centre.views.catch_up().await?;
+        }
+        Ok(())
+    });
+}
+
+fn watch_the_clock(centre: &Centre) {
+    let known_steps = Cell::new(centre.clock.read().steps);
+    every(SECOND, "the clock could not be read", centre, async move |centre| {
+        let clock = centre.clock.read();
+        if known_steps.replace(clock.steps) != clock.steps {
+            tracing::warn!(now = %clock.now, believed = %clock.steady, "the machine's clock has been stepped");
         }
         Ok(())
     });
@@ -67,7 +81,12 @@ pub(super) fn every(
 
 /// Its id follows from its time, so a restart cannot hold it twice.
 async fn hold_test(centre: &Centre, schedule: TestSchedule) -> Result<(), CommandError> {
-    let Some(due) = schedule.due(centre.now(), centre.profile.policy.time_zone) else {
+    let clock = centre.clock.read();
+    // It would go out at the wrong hour, and use up the id of the real one.
+    if clock.is_stepped() {
+        return Ok(());
+    }
+    let Some(due) = schedule.due(clock.now, centre.profile.policy.time_zone) else {
         return Ok(());
     };
     let id =

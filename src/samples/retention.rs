@@ -22,16 +22,21 @@ pub struct Retention {
     pub keep_days: Option<NonZeroU16>,
 }
 
-/// To find what has expired, to keep some of it, and to remove some.
+/// To find what has expired, to keep some of it, and to remove some. A row must be old by its own
+/// last time too, since a clock that was behind may have dated its coming in.
 macro_rules! statements {
-    ($table:literal, $span:literal) => {
+    ($table:literal, $first:literal, $last:literal) => {
         [
             concat!(
                 "SELECT number, ",
-                $span,
+                $first,
+                ", ",
+                $last,
                 " FROM ",
                 $table,
-                " WHERE kept = 0 AND stored_at < $1 ORDER BY stored_at LIMIT $2"
+                " WHERE kept = 0 AND stored_at < $1 AND ",
+                $last,
+                " < $1 ORDER BY stored_at LIMIT $2"
             ),
             concat!(
                 "UPDATE ",
@@ -56,9 +61,10 @@ impl SampleStore {
         origins: impl AsyncFn([Timestamp; 2]) -> Result<Vec<Timestamp>, StoreError>,
     ) -> Result<(), StoreError> {
         let oldest = now - TimeDelta::days(retention.keep_days.map_or(90, NonZeroU16::get).into());
-        for [find, keep, remove] in
-            [statements!("batches", "first, last"), statements!("pictures", "taken_at, taken_at")]
-        {
+        for [find, keep, remove] in [
+            statements!("batches", "first", "last"),
+            statements!("pictures", "taken_at", "taken_at"),
+        ] {
             let query = sqlx::query_as(find).bind(oldest.timestamp_millis()).bind(ROWS_PER_ROUND);
             let expired: Vec<(i64, i64, i64)> = query.fetch_all(&self.0.reader).await?;
             let reach = |(_, first, last): &(i64, i64, i64)| {
@@ -110,5 +116,17 @@ mod tests {
         assert_eq!(samples, [-11, 47, 300].map(hour));
         let pictures = store.pictures(("padang", None), i64::MAX, 99).await.unwrap();
         assert_eq!(pictures.iter().rev().map(|it| it.taken_at).collect::<Vec<_>>(), samples);
+    }
+
+    #[actix_web::test]
+    async fn what_came_in_under_a_clock_that_was_behind_is_not_old() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = SampleStore::open(&folder.path().join("sea.db")).await.unwrap();
+        let now = at("08:38");
+        let a_year_ago = now - TimeDelta::days(365);
+        store.add_picture("padang", [now, a_year_ago], "image/png", b"").await.unwrap();
+
+        store.prune(Retention::default(), now, async |_| Ok(Vec::new())).await.unwrap();
+        assert_eq!(store.pictures(("padang", None), i64::MAX, 99).await.unwrap().len(), 1);
     }
 }

@@ -33,13 +33,14 @@ pub async fn attempt(
     services: &Arc<Services>,
     job: &Job,
     consignment: &Consignment,
+    has_expired: bool,
     Signals { give_way, stall }: Signals,
 ) -> Outcome {
     let delivery = job.delivery;
     let count = |outcome: &'static str| {
         metrics::counter!("smong_delivery_attempts_total", "channel" => wire_name(job.channel), "outcome" => outcome).increment(1);
     };
-    if services.now() > job.expires_at {
+    if has_expired {
         count("expired");
         return DispatchEvent::DeliveryExpired { delivery }.into();
     }

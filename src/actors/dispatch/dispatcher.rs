@@ -16,11 +16,12 @@ use uuid::Uuid;
 use super::attempt::{Outcome, attempt};
 use super::consignment::Consignment;
 use super::errand::Errand;
+use super::expiry::{Timeliness, VOID};
 use super::journal::Journal;
 use super::line::{Line, SLOW};
 use super::planner::{Planned, Planner};
 use crate::actors::{CommandError, Services};
-use crate::domain::Timestamp;
+use crate::clock::Reading;
 use crate::domain::dispatch::{ChannelKind, DispatchEvent, Job, LOCAL_OUTBOX, Reason, Traffic};
 
 /// Starts the retries that are due, and makes up for a wake-up that was lost.
@@ -35,8 +36,9 @@ pub struct Dispatcher {
     planner: Rc<Mutex<Planner>>,
     journal: Journal,
     lines: BTreeMap<ChannelKind, Line>,
-    /// Those that the queues have jobs for, by their place in the order of issue.
-    consignments: HashMap<u64, Arc<Consignment>>,
+    /// Those that the queues have jobs for, by their place in the order of issue. Each has the
+    /// reading of the clock at which it was queued.
+    consignments: HashMap<u64, (Arc<Consignment>, Reading)>,
     issued: u64,
     backlog: watch::Sender<Backlog>,
     is_pacing: bool,
@@ -107,16 +109,26 @@ impl Dispatcher {
     }
 
     fn start_attempts(&mut self, context: &mut Context<Self>) {
-        let now = self.services.now();
+        let clock = self.services.clock.read();
+        let longest = self.services.profile.policy.timing.delivery_expires_minutes.span();
         for line in self.lines.values_mut().filter(|_| !self.finishing) {
-            while let Some((job, signals)) = line.take_off(now) {
-                let Some(consignment) = self.consignments.get(&job.issued).cloned() else {
+            while let Some((job, signals)) = line.take_off(clock.now) {
+                let Some((consignment, queued)) = self.consignments.get(&job.issued).cloned()
+                else {
                     continue;
                 };
+                let timeliness = Timeliness::of(job.expires_at, queued, clock, longest);
+                if timeliness == Timeliness::InDoubt {
+                    line.land(job.contact);
+                    line.queue.hold(job.contact, clock.now);
+                    continue;
+                }
+                let has_expired = timeliness == Timeliness::Expired;
                 let (services, channel, contact) =
                     (self.services.clone(), job.channel, job.contact);
                 let task = self.services.shift.spawn(async move {
-                    let outcome = attempt(&services, &job, &consignment, signals).await;
+                    let outcome =
+                        attempt(&services, &job, &consignment, has_expired, signals).await;
                     (job, outcome)
                 });
                 context.spawn(fut::wrap_future(task).map(
@@ -245,7 +257,8 @@ impl Handler<Enqueue> for Dispatcher {
     type Result = ();
 
     fn handle(&mut self, Enqueue(planned): Enqueue, context: &mut Context<Self>) {
-        let now = self.services.now();
+        let clock = self.services.clock.read();
+        let now = clock.now;
         for Planned { consignment, deliveries } in planned {
             self.issued += 1;
             if let Some(warning) = consignment.live_warning() {
@@ -260,7 +273,7 @@ impl Handler<Enqueue> for Dispatcher {
                 } else {
                     consignment.issued_at()
                 }) {
-                    delivery.expires_at = Timestamp::MIN_UTC;
+                    delivery.expires_at = VOID;
                 }
                 let line = self.lines.entry(delivery.channel);
                 let line = line.or_insert_with_key(|kind| Line::of(self.services.channel(*kind)));
@@ -268,7 +281,7 @@ impl Handler<Enqueue> for Dispatcher {
                     line.queue.add(Job::of(delivery, consignment.kind(), self.issued), now);
                 superseded.iter().for_each(|(older, by)| self.journal.superseded(older, *by));
             }
-            self.consignments.insert(self.issued, consignment);
+            self.consignments.insert(self.issued, (consignment, clock));
         }
         self.start_attempts(context);
     }

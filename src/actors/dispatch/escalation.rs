@@ -3,10 +3,12 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Mutex;
 
+use chrono::TimeDelta;
 use uuid::Uuid;
 
 use super::errand::{Addition, Errand};
 use crate::actors::{Centre, CommandError};
+use crate::clock::Reading;
 use crate::domain::access::Agent;
 use crate::domain::dispatch::{
     Call, Confirmation, Delivery, Institution, Reason, Silence, Step, Traffic,
@@ -20,7 +22,29 @@ use crate::projections::{Filter, Paging};
 #[derive(Default)]
 pub struct Escalation {
     due: Mutex<Option<Timestamp>>,
-    looking: tokio::sync::Mutex<()>,
+    /// How many steps of the clock the last look knew of. It is held during a look.
+    clock_steps: tokio::sync::Mutex<u64>,
+    /// By bulletin, for those that this process has planned.
+    asked: Mutex<HashMap<Uuid, Asked>>,
+}
+
+/// When a bulletin's recipients were asked to confirm it, by both clocks.
+#[derive(Clone, Copy)]
+struct Asked {
+    at: Timestamp,
+    uptime: TimeDelta,
+}
+
+impl Asked {
+    /// Takes out what a clock that was ahead then has added to the row's times.
+    fn correct(self, row: &mut Confirmation, clock: Reading) {
+        let by_monotonic_clock = clock.now - (clock.uptime - self.uptime);
+        let ahead_by = self.at - by_monotonic_clock;
+        if row.asked_at == self.at && ahead_by > TimeDelta::seconds(1) {
+            row.asked_at -= ahead_by;
+            row.confirm_by = row.confirm_by.map(|limit| limit - ahead_by);
+        }
+    }
 }
 
 impl Escalation {
@@ -28,12 +52,28 @@ impl Escalation {
         let mut due = locked(&self.due);
         *due = Some(due.map_or(time, |due| due.min(time)));
     }
+
+    pub(super) fn note_asked(&self, bulletin: Uuid, at: Timestamp, clock: Reading) {
+        locked(&self.asked).insert(bulletin, Asked { at, uptime: clock.uptime });
+    }
+
+    /// Forgets the bulletins that were planned longer ago than this, and gives the others.
+    fn asked_within(&self, span: TimeDelta, clock: Reading) -> HashMap<Uuid, Asked> {
+        let mut asked = locked(&self.asked);
+        asked.retain(|_, asked| clock.uptime - asked.uptime <= span);
+        asked.clone()
+    }
 }
 
 impl Centre {
     /// Sends to each standby address whose time has come. Gives the time of the next.
     pub async fn escalate(&self) -> Result<Option<Timestamp>, CommandError> {
-        let (_looking, now) = (self.escalation.looking.lock().await, self.now());
+        let mut known_steps = self.escalation.clock_steps.lock().await;
+        let Reading { now, steps, .. } = self.clock.read();
+        // What was found to be due, or not to be, was found by a clock that has been stepped since.
+        if std::mem::replace(&mut *known_steps, steps) != steps {
+            self.escalation.wake_by(now);
+        }
         if locked(&self.escalation.due).take_if(|due| *due <= now).is_some() {
             self.take_next_steps(now).await.inspect_err(|_| self.escalation.wake_by(now))?;
         }
@@ -86,9 +126,8 @@ impl Centre {
         self.planned().await?;
         let institutions: HashMap<Uuid, Institution> =
             institutions.into_iter().map(|it| (it.id, it)).collect();
-        let since = self.now() - self.profile.policy.timing.delivery_expires_minutes.span();
         let mut oldest: BTreeMap<Uuid, BTreeMap<Uuid, Confirmation>> = BTreeMap::new();
-        for row in self.views.unconfirmed(since).await? {
+        for row in self.recently_unconfirmed().await? {
             oldest.entry(row.earthquake).or_default().entry(row.institution).or_insert(row);
         }
         let mut silences = Vec::new();
@@ -103,6 +142,25 @@ impl Centre {
             }));
         }
         Ok(silences)
+    }
+
+    /// Oldest first. A wrong clock, now or when they were asked, can hasten the chasing of these,
+    /// and neither delays it nor ends it.
+    async fn recently_unconfirmed(&self) -> Result<Vec<Confirmation>, StoreError> {
+        let clock = self.clock.read();
+        let chased_for = self.profile.policy.timing.delivery_expires_minutes.span();
+        let since = clock.earliest() - chased_for;
+        let recent = self.escalation.asked_within(chased_for, clock);
+        let oldest = recent.values().map(|asked| asked.at).fold(since, Timestamp::min);
+
+        let mut rows = self.views.unconfirmed(oldest).await?;
+        rows.retain(|row| row.confirm_by > Some(since) || recent.contains_key(&row.bulletin));
+        for row in &mut rows {
+            if let Some(asked) = recent.get(&row.bulletin) {
+                asked.correct(row, clock);
+            }
+        }
+        Ok(rows)
     }
 
     /// By institution: how far the earthquake's newest bulletin has got.

@@ -5,6 +5,7 @@ mod consignment;
 mod dispatcher;
 mod errand;
 mod escalation;
+mod expiry;
 pub mod inbox;
 pub mod invitations;
 mod journal;

@@ -49,9 +49,16 @@ pub struct Planner {
     /// Absent until what the last run left has been found.
     planned_to: Option<[u64; 2]>,
     draft: Option<Draft>,
-    /// Its institutions are queued, and its subscribers are next.
-    for_the_public: Option<Arc<Parcel>>,
+    for_the_public: Option<ForThePublic>,
     reached: VecDeque<(Uuid, Reached)>,
+}
+
+/// A bulletin whose institutions are queued, and whose subscribers are next.
+#[derive(Clone)]
+struct ForThePublic {
+    parcel: Arc<Parcel>,
+    /// An earlier run chose its institutions, and may have found that it had no subscribers.
+    is_recovered: bool,
 }
 
 impl Draft {
@@ -104,9 +111,9 @@ impl Planner {
             return self.recover(services).await.map(Some);
         };
         if self.draft.is_none()
-            && let Some(parcel) = self.for_the_public.clone()
+            && let Some(next) = self.for_the_public.clone()
         {
-            self.draft = self.choose_subscribers(services, parcel).await?;
+            self.draft = self.choose_subscribers(services, next).await?;
             self.for_the_public = None;
         }
         for (index, mode) in MODES.into_iter().enumerate() {
@@ -116,7 +123,7 @@ impl Planner {
                 && let Some(parcel) = services.pack(&all, all[own].id)
             {
                 self.draft = Some(self.choose_institutions(services, parcel.clone()).await?);
-                self.for_the_public = Some(parcel);
+                self.for_the_public = Some(ForThePublic { parcel, is_recovered: false });
                 self.planned_to.iter_mut().for_each(|planned_to| planned_to[index] = position);
             }
         }
@@ -213,22 +220,25 @@ impl Planner {
         if recipients.is_empty() {
             tracing::warn!(bulletin = %bulletin.id, "the register has nobody to send this bulletin to");
         }
+        services.escalation.note_asked(bulletin.id, origin.at, services.clock.read());
         let events = chosen(bulletin.id, services.expiry(bulletin.issued_at), recipients);
         let consignment = Consignment::new(Contents::Bulletin(parcel), addressees(to.into_iter()));
         Ok(Draft::new(Stream::Deliveries(bulletin.id), Some(0), &origin, events, consignment))
     }
 
-    /// Of those who had subscribed by the time of its release, so that choosing again after a
-    /// restart gives nobody new.
+    /// After a restart, only those who had subscribed by the time of its release count, so that
+    /// choosing again gives nobody new. Otherwise no time is compared, since it may be wrong.
     async fn choose_subscribers(
         &mut self,
         services: &Services,
-        parcel: Arc<Parcel>,
+        ForThePublic { parcel, is_recovered }: ForThePublic,
     ) -> Result<Option<Draft>, StoreError> {
         let bulletin = parcel.edition.bulletin.clone();
         let expires_at = services.expiry(bulletin.issued_at);
-        let subscribers = services.register.subscribers(bulletin.issued_at).await?;
-        if subscribers.is_empty() || services.now() > expires_at {
+        let subscribed_by = if is_recovered { bulletin.issued_at } else { Timestamp::MAX_UTC };
+        let subscribers = services.register.subscribers(subscribed_by).await?;
+        let is_long_past = is_recovered && services.clock.read().earliest() > expires_at;
+        if subscribers.is_empty() || is_long_past {
             return Ok(None);
         }
         let router = Router::new(
@@ -276,7 +286,8 @@ impl Planner {
         let planned =
             Filter { mode: Some(Mode::Live), status: Some("planned".into()), ..Filter::default() };
         if let Some(last) = views.bulletins(&planned, Paging::ONE).await?.newest() {
-            self.for_the_public = services.parcel(last.id).await?;
+            let parcel = services.parcel(last.id).await?;
+            self.for_the_public = parcel.map(|parcel| ForThePublic { parcel, is_recovered: true });
         }
         self.planned_to = Some(planned_to);
         services.escalation.wake_by(services.now());

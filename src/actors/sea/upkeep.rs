@@ -78,7 +78,8 @@ impl Centre {
     }
 
     async fn prune(&self) -> Result<(), CommandError> {
-        if self.sea.is_unused() || self.is_stopping() {
+        let clock = self.clock.read();
+        if self.sea.is_unused() || self.is_stopping() || !clock.allows_deleting() {
             return Ok(());
         }
         let settings = &self.sea.settings;
@@ -89,6 +90,6 @@ impl Centre {
                 .await?;
             Ok(grave.iter().map(|it| it.parameters.origin_time).collect())
         };
-        Ok(self.sample_store().await?.prune(settings.retention, self.now(), origins).await?)
+        Ok(self.sample_store().await?.prune(settings.retention, clock.now, origins).await?)
     }
 }

@@ -16,6 +16,7 @@ use std::time::Duration;
 
 use actix::{Arbiter, System};
 use anyhow::{Context, Result};
+use chrono::TimeDelta;
 use rayon::prelude::*;
 use tokio::time::sleep;
 
@@ -45,6 +46,8 @@ struct Run<'a> {
     world: Arc<World>,
     people: Rc<People>,
     clock: Clock,
+    /// By how much the clock is wrong during this step.
+    clock_error: Cell<TimeDelta>,
     step: Cell<u32>,
 }
 
@@ -91,8 +94,23 @@ impl Run<'_> {
         }))
     }
 
-    fn step_the_clock(&self, seconds: i64) {
-        self.clock.step(chrono::TimeDelta::seconds(seconds));
+    fn let_pass(&self, seconds: u64) {
+        self.clock.advance_to(self.clock.now() + Duration::from_secs(seconds));
+    }
+
+    /// Puts right the last step's wrong clock, and may set it hours wrong or minutes out.
+    fn disturb_the_clock(&self) {
+        self.put_the_clock_right();
+        if one_in(8) {
+            self.clock_error.set(TimeDelta::hours(if one_in(3) { -7 } else { 7 }));
+            self.clock.step(self.clock_error.get());
+        } else if one_in(6) {
+            self.clock.step(TimeDelta::seconds(below(480) as i64 - 120));
+        }
+    }
+
+    fn put_the_clock_right(&self) {
+        self.clock.step(-self.clock_error.take());
     }
 
     /// One process's, from where the last one crashed.
@@ -116,7 +134,8 @@ impl Run<'_> {
                 dead.insert(channel);
             }
             *self.world.dead.lock().unwrap() = dead;
-            self.step_the_clock(if one_in(6) { below(480) as i64 - 120 } else { below(4) as i64 });
+            self.let_pass(below(4));
+            self.disturb_the_clock();
             sleep(Duration::from_millis(below(if one_in(3) { 10 } else { 400 }))).await;
         }
         self.calm(&centre).await?;
@@ -128,9 +147,10 @@ impl Run<'_> {
         fate::crash_after(u64::MAX);
         self.world.is_stormy.store(false, Ordering::SeqCst);
         self.world.dead.lock().unwrap().clear();
+        self.put_the_clock_right();
         let mut last = None;
         for _ in 0..40 {
-            self.step_the_clock(60);
+            self.let_pass(60);
             sleep(Duration::from_millis(1600)).await;
             let is_idle =
                 centre.views.deliveries(&Filter::pending(), Paging::ONE).await?.newest().is_none();
@@ -169,6 +189,7 @@ fn simulate(seed: u64, planted: Option<Planted>) -> Result<Summary> {
         world,
         people: Rc::default(),
         clock: Clock::simulated(at("08:45")),
+        clock_error: Cell::default(),
         step: Cell::new(0),
     };
     let runtime = || {

@@ -19,6 +19,7 @@ pub use self::reports::{SirenCondition, SirenStatus};
 use super::scheduler::every;
 use super::{Centre, CommandError};
 use crate::channels::sirens::SirenLinks;
+use crate::clock::Reading;
 use crate::domain::access::Agent;
 use crate::domain::siren::{SirenEvent, SirenOrder};
 use crate::domain::{Mode, Timestamp};
@@ -43,7 +44,7 @@ pub(super) struct Sirens {
 #[derive(Default)]
 struct Round {
     /// By command.
-    next_attempts: HashMap<Uuid, Timestamp>,
+    attempts: HashMap<Uuid, sending::Attempts>,
     inspected_at: Option<Timestamp>,
     next_test: Option<Timestamp>,
 }
@@ -84,18 +85,20 @@ impl Centre {
 
     /// Does what is due. Gives the time of the next attempt, alarm or test.
     pub async fn work_sirens(&self) -> Result<Option<Timestamp>, CommandError> {
-        let (mut round, now) = (self.sirens.round.lock().await, self.now());
+        let mut round = self.sirens.round.lock().await;
+        let clock = self.clock.read();
+        let now = clock.now;
         let is_woken = *locked(&self.sirens.due) == Some(Timestamp::MIN_UTC);
         let is_stale =
             is_woken || round.inspected_at.is_none_or(|it| (now - it).abs() >= INSPECT_EVERY);
         // An evacuation waits for no inspection, and no fault in one keeps it back.
-        self.send_due(&mut round, now, is_stale).await?;
+        self.send_due(&mut round, clock, is_stale).await?;
         if is_stale || round.next_test.is_some_and(|it| it <= now) {
             let sirens = self.register.sirens(None).await?;
-            (round.next_test, round.inspected_at) =
-                (self.hold_tests(&sirens, now).await?, Some(now));
-            self.send_due(&mut round, now, false).await?;
-            self.miss_heartbeats(&sirens, now).await?;
+            round.next_test = self.hold_tests(&sirens, clock).await?;
+            round.inspected_at = Some(now);
+            self.send_due(&mut round, clock, false).await?;
+            self.miss_heartbeats(&sirens, clock.uptime).await?;
         }
         Ok(locked(&self.sirens.due).into_iter().chain(round.next_test).min())
     }
@@ -103,11 +106,11 @@ impl Centre {
     async fn send_due(
         &self,
         round: &mut Round,
-        now: Timestamp,
+        clock: Reading,
         anyway: bool,
     ) -> Result<(), CommandError> {
-        if locked(&self.sirens.due).take_if(|due| anyway || *due <= now).is_some() || anyway {
-            let next = self.send_commands(&mut round.next_attempts, now).await;
+        if locked(&self.sirens.due).take_if(|due| anyway || *due <= clock.now).is_some() || anyway {
+            let next = self.send_commands(&mut round.attempts, clock).await;
             let next = next.inspect_err(|_| self.sirens.wake())?;
             let mut due = locked(&self.sirens.due);
             *due = due.or(next);

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use chrono::TimeDelta;
 
 use crate::actors::Centre;
+use crate::clock::Reading;
 use crate::domain::siren::{MonthlyTest, Siren, SirenEvent};
 use crate::domain::{Mode, Timestamp};
 use crate::events::StoreError;
@@ -18,11 +19,13 @@ impl Centre {
     pub(super) async fn hold_tests(
         &self,
         sirens: &[Siren],
-        now: Timestamp,
+        clock: Reading,
     ) -> Result<Option<Timestamp>, StoreError> {
-        if sirens.is_empty() {
+        // By a wrong clock, a test would sound at an odd hour and use up that month's real one.
+        if sirens.is_empty() || clock.is_stepped() {
             return Ok(None);
         }
+        let now = clock.now;
         let zones: HashMap<_, _> = self
             .register
             .localities()

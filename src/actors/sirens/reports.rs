@@ -19,7 +19,8 @@ const FRESH: TimeDelta = TimeDelta::minutes(2);
 /// Since the centre was started.
 #[derive(Clone, Copy)]
 pub(super) struct Hearing {
-    listened_from: Timestamp,
+    /// The clock's uptime, so that a step of the clock is not taken for a silence.
+    listened_from: TimeDelta,
     heard_at: Option<Timestamp>,
     is_lost: bool,
 }
@@ -63,7 +64,8 @@ impl Centre {
         let (siren, now) = (siren.ok_or(CommandError::NotFromSiren)?, self.now());
         let is_fresh = (now - report.at).abs() <= FRESH;
         if is_fresh {
-            let hearing = Hearing { listened_from: now, heard_at: Some(now), is_lost: false };
+            let listened_from = self.clock.read().uptime;
+            let hearing = Hearing { listened_from, heard_at: Some(now), is_lost: false };
             let before = locked(&self.sirens.heard).insert(siren.id, hearing);
             if before.is_some_and(|it| it.is_lost) {
                 self.note_controller(
@@ -117,18 +119,18 @@ impl Centre {
     pub(super) async fn miss_heartbeats(
         &self,
         sirens: &[Siren],
-        now: Timestamp,
+        uptime: TimeDelta,
     ) -> Result<(), StoreError> {
         let limit = self.sirens.links.settings.silent_after();
         for siren in sirens.iter().filter(|it| !it.out_of_service && it.link != Link::Internal) {
             let is_newly_lost = {
                 let mut heard = locked(&self.sirens.heard);
                 let hearing = heard.entry(siren.id).or_insert(Hearing {
-                    listened_from: now,
+                    listened_from: uptime,
                     heard_at: None,
                     is_lost: false,
                 });
-                now - hearing.listened_from > limit
+                uptime - hearing.listened_from > limit
                     && !std::mem::replace(&mut hearing.is_lost, true)
             };
             if is_newly_lost {

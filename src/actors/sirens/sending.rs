@@ -7,6 +7,7 @@ use uuid::Uuid;
 
 use crate::actors::{Centre, CommandError};
 use crate::channels::sirens::contract::Command;
+use crate::clock::Reading;
 use crate::domain::Timestamp;
 use crate::domain::siren::{CommandStatus, Signal, Siren, SirenCommand, SirenEvent, SirenOrder};
 use crate::events::StoreError;
@@ -15,45 +16,87 @@ use crate::projections::history;
 /// A broker takes a message whether or not the controller is there, so only a report ends this.
 const REPEAT_EVERY: TimeDelta = TimeDelta::seconds(5);
 
+/// How long one command has been tried. Its times are the clock's uptime, which no step changes.
+pub(super) struct Attempts {
+    first_seen: TimeDelta,
+    /// How old the command was then. One that is dated ahead counts as new.
+    age_then: TimeDelta,
+    next: TimeDelta,
+}
+
+impl Attempts {
+    fn begin(order: &SirenOrder, clock: Reading) -> Self {
+        let age_then = (clock.earliest() - order.commanded_at).max(TimeDelta::zero());
+        Self { first_seen: clock.uptime, age_then, next: clock.uptime }
+    }
+
+    /// The command's age. A clock that has been corrected since may show it to be younger than it
+    /// seemed, but never younger than the time for which it has been tried.
+    fn age(&self, order: &SirenOrder, clock: Reading) -> TimeDelta {
+        let tried_for = clock.uptime - self.first_seen;
+        let by_the_clock = clock.now - order.commanded_at;
+        by_the_clock.clamp(tried_for, tried_for + self.age_then)
+    }
+}
+
 impl Centre {
     /// Gives the time at which there is more to do.
     pub(super) async fn send_commands(
         &self,
-        next_attempts: &mut HashMap<Uuid, Timestamp>,
-        now: Timestamp,
+        attempts: &mut HashMap<Uuid, Attempts>,
+        clock: Reading,
     ) -> Result<Option<Timestamp>, CommandError> {
-        let unanswered = self.views.unanswered_siren_commands(now).await?;
-        next_attempts.retain(|id, _| unanswered.iter().any(|it| it.order.id == *id));
-        let (patience, mut due) = (self.sirens.links.settings.answer_within(), Vec::new());
+        let unanswered = self.views.unanswered_siren_commands(clock.earliest()).await?;
+        attempts.retain(|id, _| unanswered.iter().any(|command| command.order.id == *id));
+        let mut waits = Vec::new();
         for command in unanswered {
-            let (order, reference) = (command.order.clone(), command.order.reference());
-            let alarm_at = (order.commanded_at + patience).min(order.expires_at);
-            let is_alarmed = command.status == CommandStatus::Silent;
-            if now < order.expires_at && next_attempts.get(&order.id).is_none_or(|it| *it <= now) {
-                match self.grounds_for(&order).await? {
-                    Ok(siren) => self.attempt(siren, command).await,
-                    Err(reason) => {
-                        let withdrawn = SirenEvent::SirenCommandWithdrawn {
-                            command: reference,
-                            reason: reason.into(),
-                        };
-                        self.note_of(&order, withdrawn).await?;
-                        continue;
-                    }
-                }
-                next_attempts.insert(order.id, now + REPEAT_EVERY);
-            }
-            if !is_alarmed && now >= alarm_at {
-                tracing::error!(siren = %order.siren, name = order.siren_name, command = %order.id, "a siren has not answered its command");
-                self.note_of(&order, SirenEvent::SirenSilent { command: reference }).await?;
-            }
-            let times = [
-                next_attempts.get(&order.id).copied().filter(|it| *it < order.expires_at),
-                Some(alarm_at),
-            ];
-            due.extend(times.into_iter().flatten().filter(|it| *it > now));
+            let order = &command.order;
+            let own = attempts.entry(order.id).or_insert_with(|| Attempts::begin(order, clock));
+            waits.extend(self.pursue(command, own, clock).await?);
         }
-        Ok(due.into_iter().min())
+        Ok(waits.into_iter().min().map(|wait| clock.now + wait))
+    }
+
+    /// Sends the command, withdraws it or raises its alarm. Gives the wait until there is more to do.
+    async fn pursue(
+        &self,
+        command: SirenCommand,
+        attempts: &mut Attempts,
+        clock: Reading,
+    ) -> Result<Option<TimeDelta>, StoreError> {
+        let order = command.order.clone();
+        let is_alarmed = command.status == CommandStatus::Silent;
+        let lifetime = order.expires_at - order.commanded_at;
+        let patience = self.sirens.links.settings.answer_within().min(lifetime);
+        let age = attempts.age(&order, clock);
+        let is_valid = clock.now < order.expires_at;
+
+        if is_valid && age < lifetime && attempts.next <= clock.uptime {
+            match self.grounds_for(&order).await? {
+                Ok(siren) => self.attempt(siren, command).await,
+                Err(reason) => return self.withdraw(&order, reason).await.map(|()| None),
+            }
+            attempts.next = clock.uptime + REPEAT_EVERY;
+        }
+        if !is_alarmed && age >= patience {
+            tracing::error!(siren = %order.siren, name = order.siren_name, command = %order.id, "a siren has not answered its command");
+            self.note_of(&order, SirenEvent::SirenSilent { command: order.reference() }).await?;
+        }
+        // It would keep its siren from every new command, and sound once the clock had caught up.
+        if age >= lifetime && clock.now + REPEAT_EVERY < order.expires_at {
+            self.withdraw(&order, "it was dated by a clock that has been set back since").await?;
+            return Ok(None);
+        }
+
+        let until_next = attempts.next - clock.uptime;
+        let waits = [(age + until_next < lifetime).then_some(until_next), Some(patience - age)];
+        Ok(waits.into_iter().flatten().filter(|wait| *wait > TimeDelta::zero()).min())
+    }
+
+    async fn withdraw(&self, order: &SirenOrder, reason: &str) -> Result<(), StoreError> {
+        let command = order.reference();
+        self.note_of(order, SirenEvent::SirenCommandWithdrawn { command, reason: reason.into() })
+            .await
     }
 
     /// The siren, or why the command must not go to it any more.

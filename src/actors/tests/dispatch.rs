@@ -57,7 +57,7 @@ async fn a_message_that_is_hours_late_is_given_up() {
 
 impl Rig {
     /// The first address gets bulletins at once, and the others are on standby.
-    async fn with_ladder(addresses: &[(ChannelKind, &str, &str)]) -> Self {
+    pub(super) async fn with_ladder(addresses: &[(ChannelKind, &str, &str)]) -> Self {
         let contact =
             |(index, (channel, name, address)): (usize, &(ChannelKind, &str, &str))| Contact {
                 name: Some((*name).into()),
@@ -72,7 +72,7 @@ impl Rig {
     }
 
     /// Each address that has been sent to by then, with the label, and how many are to be called.
-    async fn by(&self, time: Timestamp) -> (Vec<String>, usize) {
+    pub(super) async fn by(&self, time: Timestamp) -> (Vec<String>, usize) {
         self.centre.drain().await.unwrap();
         self.centre.clock.advance_to(time);
         while self.centre.escalate().await.unwrap().is_some_and(|due| due <= time) {}
@@ -85,7 +85,7 @@ impl Rig {
     }
 }
 
-const LADDER: [(ChannelKind, &str, &str); 3] = [
+pub(super) const LADDER: [(ChannelKind, &str, &str); 3] = [
     (ChannelKind::Email, "Desk", "desk@"),
     (ChannelKind::Sms, "Head", "head"),
     (ChannelKind::Fax, "Desk", "fax"),

@@ -1,5 +1,6 @@
 //! The actors on a real store, with faults put between them and it.
 
+mod clock;
 mod commands;
 mod dispatch;
 mod sirens;

@@ -8,7 +8,7 @@ use crate::fixtures::siren;
 use crate::intake::locality::LocalityForm;
 
 impl Rig {
-    async fn add_siren(&self, province: &str) -> Siren {
+    pub(super) async fn add_siren(&self, province: &str) -> Siren {
         let (register, profile) = (&self.centre.register, profile());
         let entry = register
             .save_institution(institution(province, Some(province), false), &officer(1))
@@ -21,19 +21,19 @@ impl Rig {
         register.save_siren(siren, &officer(1)).await.unwrap()
     }
 
-    async fn work_at(&self, time: Timestamp) -> Option<Timestamp> {
+    pub(super) async fn work_at(&self, time: Timestamp) -> Option<Timestamp> {
         self.centre.clock.advance_to(time);
         self.centre.wake_sirens();
         self.centre.work_sirens().await.unwrap()
     }
 
-    async fn commands_of(&self, siren: &Siren) -> Vec<SirenCommand> {
+    pub(super) async fn commands_of(&self, siren: &Siren) -> Vec<SirenCommand> {
         let own = Filter { siren: Some(siren.id), ..Filter::default() };
         self.centre.views.siren_commands(&own, Paging::ALL).await.unwrap().oldest_first()
     }
 }
 
-fn on_the_26th(month: u32, time: &str) -> Timestamp {
+pub(super) fn on_the_26th(month: u32, time: &str) -> Timestamp {
     format!("2013-{month:02}-26T{time}Z").parse().unwrap()
 }
 

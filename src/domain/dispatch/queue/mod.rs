@@ -17,6 +17,8 @@ use crate::domain::bulletin::Kind;
 const LONGEST_RETRY_PAUSE_SECONDS: i64 = 30;
 /// However long a receiver asks to be left alone.
 const LONGEST_PAUSE_ASKED: TimeDelta = TimeDelta::minutes(5);
+/// How soon a job that is held is looked at again.
+const HELD_FOR: TimeDelta = TimeDelta::seconds(5);
 
 /// A job that will never be sent, and the bulletin that took its place.
 pub type Superseded = (Job, Uuid);
@@ -141,6 +143,16 @@ impl Queue {
         };
         self.file(contact, now);
         superseded
+    }
+
+    /// Puts back the job that has just been started for this contact, without an attempt.
+    pub fn hold(&mut self, contact: Uuid, now: Timestamp) {
+        if let Some(lane) = self.lanes.get_mut(&contact)
+            && let Some(InFlight { job, .. }) = lane.in_flight.take()
+        {
+            lane.waiting.push((job, now + HELD_FOR));
+        }
+        self.file(contact, now);
     }
 
     /// Ends the pause of each job for this institution.
