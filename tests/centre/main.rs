@@ -10,6 +10,8 @@ mod bad_input;
 #[cfg(unix)]
 mod channels;
 mod chasing;
+#[cfg(target_os = "linux")]
+mod clock;
 mod command_line;
 mod compatibility;
 mod crash;
