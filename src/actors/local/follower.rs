@@ -29,6 +29,8 @@ const LOCAL_WITHIN_KM: f64 = 1000.0;
 const SAME_ALARM: TimeDelta = TimeDelta::minutes(10);
 /// Two earthquakes this close in time can be taken for each other.
 const RIVAL_WITHIN: TimeDelta = TimeDelta::minutes(15);
+/// So many responses are looked at after a start whatever their times, since the clock may be wrong.
+const NEWEST_TAKEN_UP: u32 = 20;
 
 /// One bulletin, as it stands to one locality.
 struct Concern<'a> {
@@ -68,8 +70,11 @@ impl Centre {
 
     /// Whatever would still be sent is gone through again, which changes nothing that was done.
     async fn take_up_again(&self) -> Result<u64, StoreError> {
-        let since = self.now() - self.profile.policy.timing.delivery_expires_minutes.span();
-        let responses = self.views.responses_since(since).await?;
+        let lifetime = self.profile.policy.timing.delivery_expires_minutes.span();
+        let since = self.clock.read().earliest() - lifetime;
+        let mut responses = self.views.responses_since(since).await?;
+        let newest = Paging { cursor: None, limit: NEWEST_TAKEN_UP };
+        responses.extend(self.views.responses(&Filter::default(), newest).await?.oldest_first());
         locked(&self.desk.unsent)
             .extend(responses.iter().filter(|it| !it.guidance.is_empty()).map(|it| it.id));
         self.views.position_before_bulletins_since(since).await
