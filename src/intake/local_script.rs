@@ -112,7 +112,7 @@ impl LocalActEntry {
         let ruling =
             self.decide.map(RulingForm::check).transpose().map_err(|it| it.within("decide"))?;
         commands.extend(ruling.map(LocalCommand::Decide));
-        commands.extend(self.guide.then_some(LocalCommand::Guide { advice }));
+        commands.extend(self.guide.then_some(LocalCommand::Guide { advice, seen: None }));
         commands.extend(self.sound.then_some(LocalCommand::Sound { reason: None }));
         Ok(LocalAct { locality: self.locality, sign: self.sign, commands })
     }

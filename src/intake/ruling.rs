@@ -22,6 +22,9 @@ pub struct RulingForm {
     pub guidance: Option<bool>,
     /// Whether a new evacuation sounds the sirens at once. True if absent.
     pub sirens: Option<bool>,
+    /// From the preview of its guidance, or from the response. A decision that lowers danger is
+    /// refused if danger has been reported since, and guidance goes out only as it was previewed.
+    pub seen: Option<String>,
 }
 
 impl RulingForm {
@@ -37,6 +40,7 @@ impl RulingForm {
             advice: optional_line("advice", self.advice.as_deref(), NOTE_CHARS)?,
             sends_guidance: self.guidance.unwrap_or(true),
             sounds_sirens: self.sirens.unwrap_or(true),
+            seen: self.seen.as_deref().map(str::parse).transpose()?,
         })
     }
 }

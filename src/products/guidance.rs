@@ -37,16 +37,25 @@ impl Occasion<'_> {
             (None, Some(Sign::HeadsUp)) => &own.happened.heads_up,
             (None, _) => &own.happened.shaking,
         };
+        // Guidance never gives an action together with a threat that says the opposite.
+        let is_own_decision =
+            self.outlook.is_some_and(|outlook| outlook.contradicts(guidance.action));
         let is_retracted =
             danger == Some(Danger::Over) && last.is_some_and(|it| it.kind == Kind::Retraction);
-        let threat = if is_retracted { &own.threat.retracted } else { own.danger(danger) };
-        let arrival = self.outlook.and_then(|it| it.eta).map(|_| &own.threat.arrival);
-        let elsewhere = self.outlook.filter(|it| it.is_elsewhere).map(|_| &own.threat.elsewhere);
+        let threat = match (is_own_decision, guidance.action.is_protective()) {
+            (true, true) => own.threat.precaution.as_ref(),
+            (true, false) => own.threat.against_advice.as_ref(),
+            (false, _) if is_retracted => Some(&own.threat.retracted),
+            (false, _) => Some(own.danger(danger)),
+        };
+        let stated = self.outlook.filter(|_| !is_own_decision);
+        let arrival = stated.and_then(|it| it.eta).map(|_| &own.threat.arrival);
+        let elsewhere = stated.filter(|it| it.is_elsewhere).map(|_| &own.threat.elsewhere);
         let (action, fill) = (own.action(guidance.action), |text: &str| self.filled(text, words));
 
         let is_exercise = self.response.opening.mode == Mode::Exercise;
         let mark = exercise_mark(self.response.opening.mode, words);
-        let threat_in_full = [Some(&threat.long), elsewhere, arrival.map(|it| &it.long)];
+        let threat_in_full = [threat.map(|it| &it.long), elsewhere, arrival.map(|it| &it.long)];
         let paragraphs = [
             is_exercise.then(|| format!("{}\n{}", words.exercise, words.exercise_notice)),
             Some(own.speaker.replace("{speaker}", &guidance.speaker)),
@@ -65,7 +74,7 @@ impl Occasion<'_> {
         let short = |it: &Phrase| fill(&it.short);
         let speaker: String = guidance.speaker.chars().take(SHORT_SPEAKER_CHARS).collect();
         let mut sms = in_gsm(&format!("{mark}{speaker}: {}", short(action)));
-        for part in [Some(threat), Some(happened), arrival].into_iter().flatten() {
+        for part in [threat, Some(happened), arrival].into_iter().flatten() {
             let longer = in_gsm(&format!("{sms} {}", short(part)));
             sms = if septets(&longer).len() <= SEPTETS { longer } else { sms };
         }
@@ -73,7 +82,12 @@ impl Occasion<'_> {
             sms.pop();
         }
         Texts {
-            subject: format!("{mark}{}: {} {}", guidance.speaker, short(action), short(threat)),
+            subject: format!(
+                "{mark}{}: {} {}",
+                guidance.speaker,
+                short(action),
+                threat.map(short).unwrap_or_default()
+            ),
             sms,
             long: paragraphs.into_iter().flatten().collect::<Vec<_>>().join("\n\n") + "\n",
             ..Texts::default()
@@ -84,12 +98,7 @@ impl Occasion<'_> {
     fn filled(&self, text: &str, words: &Words) -> String {
         let local = |time: Timestamp| time.with_timezone(&self.zone).format("%R %Z").to_string();
         let source = self.response.bulletins.last().map(|it| &it.parameters);
-        let level = match self.outlook.map(|it| it.danger) {
-            Some(Danger::MajorWarning) => Level::MajorWarning,
-            Some(Danger::Warning) => Level::Warning,
-            Some(Danger::Advisory) => Level::Advisory,
-            _ => Level::NoThreat,
-        };
+        let level = self.outlook.and_then(|it| it.danger.level()).unwrap_or(Level::NoThreat);
         let place = source.map(|it| {
             it.region.clone().unwrap_or(format!("{:.1}, {:.1}", it.latitude, it.longitude))
         });

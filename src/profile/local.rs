@@ -112,6 +112,11 @@ pub struct ThreatWords {
     pub retracted: Phrase,
     pub arrival: Phrase,
     pub elsewhere: String,
+    /// In place of the threat, where people are sent from a coast that is under none. A profile
+    /// without this or the next gets the bundled words.
+    pub precaution: Option<Phrase>,
+    /// In place of the threat, where people may return to a coast that is under one.
+    pub against_advice: Option<Phrase>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -173,8 +178,13 @@ pub fn read(
         return Err(in_file(Invalid::new("language", reason).on_line(line)));
     }
     let words = policy.languages.iter().filter_map(|code| {
-        let words = own.words.get(code).or(bundled.words.get(code)).or(bundled.words.get("en"));
-        Some((code.clone(), words?.clone()))
+        let nearest = bundled.words.get(code).or(bundled.words.get("en"))?;
+        let mut words = own.words.get(code).unwrap_or(nearest).clone();
+        let threat = &mut words.threat;
+        threat.precaution = threat.precaution.take().or(nearest.threat.precaution.clone());
+        threat.against_advice =
+            threat.against_advice.take().or(nearest.threat.against_advice.clone());
+        Some((code.clone(), words))
     });
     let words = words.collect();
     let mut local = own.check(&text, policy).map_err(in_file)?;

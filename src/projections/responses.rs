@@ -69,6 +69,22 @@ impl Views {
             .await
     }
 
+    /// These localities' open responses that keep people from the sea, or still wait for a bulletin.
+    /// Oldest first, however old they are.
+    pub async fn running_responses(
+        &self,
+        mode: Mode,
+        localities: &[Uuid],
+    ) -> Result<Vec<LocalResponse>, StoreError> {
+        self.catch_up().await?;
+        let sql = "SELECT body FROM responses INDEXED BY responses_by_institution
+                   WHERE institution IN (SELECT value FROM json_each($1)) AND mode = $2 AND status = 'open'
+                     AND (earthquake IS NULL OR body ->> '$.decisions[#-1].action' IN ('evacuate', 'leave_beaches'))
+                   ORDER BY number";
+        let query = sqlx::query_scalar(sql).bind(serde_json::to_string(localities)?);
+        self.bodies(query.bind(mode.as_str())).await
+    }
+
     pub async fn progress(&self, of: &LocalResponse) -> Result<Progress, StoreError> {
         let own = Filter {
             institution: Some(of.locality),

@@ -74,8 +74,12 @@ impl Consignment {
             Some(known) => Ok(Some(known)),
             None if job.delivery.institution == PUBLIC => {
                 let subscriber = services.register.subscriber(job.contact).await;
-                subscriber.map(|it| {
-                    it.map(|it| Addressee { address: it.address, ..Addressee::default() })
+                subscriber.map(|found| {
+                    found.map(|subscriber| Addressee {
+                        address: subscriber.address,
+                        areas: subscriber.asked.areas,
+                        ..Addressee::default()
+                    })
                 })
             }
             None => services.register.addressee(job.contact).await,
@@ -120,7 +124,15 @@ impl Consignment {
         match &self.contents {
             Contents::Test { started_at } => letter.of_test(&mut message, *started_at),
             Contents::GaugeAlert(alert) => letter.of_gauge_alert(&mut message, alert),
-            Contents::Guidance(guidance) => letter.of_guidance(&mut message, guidance),
+            Contents::Guidance(guidance) => {
+                let response = job.earthquake;
+                if services.is_overtaken(guidance, response).await.map_err(Failure::passing)? {
+                    let reason =
+                        "not sent: it lets people return, and danger has been reported since";
+                    return Err(Failure::permanent(reason));
+                }
+                letter.of_guidance(&mut message, guidance);
+            }
             Contents::Bulletin(parcel) => {
                 let ready_by = self.made_at + PICTURES_WAIT;
                 letter.of_bulletin(&mut message, parcel, to, ready_by).await?;

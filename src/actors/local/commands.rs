@@ -8,8 +8,8 @@ use crate::actors::{Centre, CommandError};
 use crate::domain::Mode;
 use crate::domain::access::Agent;
 use crate::domain::local::{
-    Circumstances, LocalCommand, LocalEvent, LocalRefusal, LocalResponse, Locality, Neighbour,
-    Outlook, Party,
+    Circumstances, Guidance, LocalCommand, LocalEvent, LocalRefusal, LocalResponse, Locality,
+    Neighbour, Outlook, Party, WarningsInForce,
 };
 use crate::domain::siren::Siren;
 use crate::events::{Append, Cause, Origin, Priority, StoreError, Stream};
@@ -29,10 +29,10 @@ pub struct LocalOrder<'a> {
 impl Centre {
     /// Gives whether it acted, where otherwise it had been done before. It must run to its end.
     pub async fn order_locally(&self, order: LocalOrder<'_>) -> Result<bool, CommandError> {
-        if let Err(error) = self.follow_bulletins().await {
-            tracing::error!(%error, "a locality acts on the bulletins that have reached it");
-        }
         let has_acted = loop {
+            if let Err(error) = self.follow_bulletins().await {
+                tracing::error!(%error, "a locality acts on the bulletins that have reached it");
+            }
             match self.try_locally(&order).await {
                 Err(CommandError::Store(StoreError::Conflict(_))) => {}
                 // Even an append that failed may have reached the log.
@@ -64,7 +64,12 @@ impl Centre {
                 Err(CommandError::KeyReused)
             };
         }
-        let (mode, outlook) = (response.opening.mode, self.outlook(&response).await?);
+        let mode = response.opening.mode;
+        let places = &self.profile.policy.places;
+        let (series, series_revision) = history::series(&*self.store, mode).await?;
+        let running = self.views.running_responses(mode, &[locality.id]).await?;
+        let in_force = WarningsInForce::of(&series.in_force, places);
+        let situation = response.situation(&in_force, &running, places);
         let origin = self.local_origin(agent.clone(), cause.clone(), mode, response.earthquake);
         let sirens = self.idle_sirens(locality.id, mode).await?;
         let (others, neighbours): (Vec<_>, Vec<_>) = match command {
@@ -73,17 +78,20 @@ impl Centre {
         };
         let ids = Vec::from_iter(sirens.iter().flatten().map(|it| it.id));
         let (policy, now) = (&self.profile.policy, origin.at);
+        let occasion = self.occasion(&response, locality, situation.outlook);
         let given = Circumstances {
             locality,
             party: *party,
             agent,
-            outlook,
+            situation: &situation,
+            wording: &|guidance: &mut Guidance| occasion.put_into_words(guidance),
+            fresh_id: crate::runtime::new_id(),
             neighbours: &neighbours,
             sirens: &ids,
             policy,
             now,
         };
-        let mut events = response.decide(command, given)?;
+        let events = response.decide(command, given)?;
         if sirens.is_none() && matches!(command, LocalCommand::Sound { .. }) {
             return Err(LocalRefusal::NoSirens.into());
         }
@@ -92,31 +100,30 @@ impl Centre {
         }
         let mut told = Vec::new();
         let unkeyed = Origin { cause: Cause::named(command.name()), ..origin.clone() };
-        for event in &mut events {
-            match event {
-                LocalEvent::GuidanceIssued { guidance, .. } => {
-                    self.occasion(&response, locality, outlook).put_into_words(guidance)
-                }
-                LocalEvent::DecisionTaken { decision, .. } => {
-                    let own = Neighbour {
-                        locality: locality.id,
-                        name: locality.name.clone(),
-                        action: decision.action,
-                        advice: outlook.map(|it| it.advice),
-                    };
-                    told.extend(others.iter().filter_map(|other| {
-                        let differs =
-                            decision.neighbours.iter().any(|it| it.locality == other.locality);
-                        let event = other.told_of(own.clone(), differs)?;
-                        Some(Append::new(Stream::Response(other.id), None, &unkeyed, [event]))
-                    }));
-                }
-                _ => {}
-            }
+        for event in &events {
+            let LocalEvent::DecisionTaken { decision, .. } = event else { continue };
+            let own = Neighbour {
+                locality: locality.id,
+                name: locality.name.clone(),
+                action: decision.action,
+                advice: situation.outlook.map(|outlook| outlook.advice),
+            };
+            told.extend(others.iter().filter_map(|other| {
+                let differs = decision.neighbours.iter().any(|it| it.locality == other.locality);
+                let event = other.told_of(own.clone(), differs)?;
+                Some(Append::new(Stream::Response(other.id), None, &unkeyed, [event]))
+            }));
         }
         let own =
             appends(&response, recorded.len() as u64, events, &sirens.unwrap_or_default(), &origin);
-        self.store.append([own, told].concat(), Priority::Urgent).await?;
+        // This adds no event. It makes the append conflict with any bulletin that has been released
+        // since the warnings were read, so that the command is decided again, knowing of it.
+        let no_release_since = Append {
+            stream: Stream::Series(mode),
+            expected_revision: Some(series_revision),
+            events: Vec::new(),
+        };
+        self.store.append([own, told, vec![no_release_since]].concat(), Priority::Urgent).await?;
         Ok(true)
     }
 
@@ -162,7 +169,8 @@ impl Centre {
         let neighbour = |other: LocalResponse| {
             let action = other.action().filter(|_| other.id != of.id)?;
             self.shores().touch(&own, &other.coasts(places)).then_some(())?;
-            let outlook = other.decisions.last()?.outlook.or(warnings.outlook(&other, places));
+            let outlook = other.standing_decision()?.outlook;
+            let outlook = outlook.or_else(|| other.situation(&warnings, &[], places).outlook);
             let (name, advice) = (other.opening.locality_name.clone(), outlook.map(|it| it.advice));
             let neighbour = Neighbour { locality: other.locality, name, action, advice };
             Some((other, neighbour))

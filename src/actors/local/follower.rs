@@ -12,7 +12,7 @@ use crate::actors::{Centre, CommandError};
 use crate::domain::Mode;
 use crate::domain::access::Agent;
 use crate::domain::area::AreaKey;
-use crate::domain::bulletin::{Bulletin, Kind};
+use crate::domain::bulletin::Bulletin;
 use crate::domain::local::{
     Danger, Exposure, Grounds, Heard, LocalEvent, LocalResponse, Locality, Opening, Outlook,
     ResponseRef, Sign, felt_within_km,
@@ -96,8 +96,7 @@ impl Centre {
         for response in own.oldest_first().into_iter().chain(waiting) {
             known.entry(response.locality).or_default().push(response);
         }
-        let has_levels = !bulletin.kind.warns() || bulletin.decision.assessment.is_some();
-        let exposure = Exposure::of(&bulletin.segments, has_levels, &self.profile.policy.places);
+        let exposure = Exposure::of_bulletin(bulletin, &self.profile.policy.places);
         let (policy, origin_time) = (&self.profile.policy, bulletin.parameters.origin_time);
         let around = [origin_time - RIVAL_WITHIN, origin_time + RIVAL_WITHIN];
         let mut rivals =
@@ -134,21 +133,7 @@ impl Centre {
     ) -> Concern<'a> {
         let (coasts, source) = (locality.coasts(&self.profile.policy.places), &bulletin.parameters);
         let (km, is_felt) = self.reach(&coasts, source);
-        let outlook = match bulletin.kind {
-            Kind::Information => Outlook::of(Danger::NoThreat, None, is_felt),
-            Kind::Warning4 | Kind::Retraction => Outlook::of(Danger::Over, None, is_felt),
-            _ => exposure.outlook(&coasts, is_felt),
-        };
-        let heard = Heard {
-            bulletin: bulletin.id,
-            earthquake: bulletin.earthquake,
-            sequence: bulletin.sequence,
-            kind: bulletin.kind,
-            label: bulletin.label.clone(),
-            issued_at: bulletin.issued_at,
-            parameters: source.clone(),
-            outlook,
-        };
+        let heard = Heard::of(bulletin, exposure, &coasts, is_felt);
         let is_distant = km.is_some_and(|km| km > LOCAL_WITHIN_KM);
         Concern { locality, heard, is_felt, is_distant, has_rival: false, still_warns: false }
     }

@@ -1,15 +1,17 @@
 //! A response as it stands now: what it is advised, what is due, and what has been heard back.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::actors::{Centre, CommandError};
-use crate::domain::area::Gazetteer;
-use crate::domain::dispatch::Confirmation;
-use crate::domain::local::{Exposure, LocalResponse, Outlook, Task, TaskStatus, Telephone};
+use crate::actors::{Centre, CommandError, Services};
+use crate::domain::dispatch::{Confirmation, Delivery};
+use crate::domain::local::{
+    Guidance, LocalResponse, Outlook, Seen, Situation, Task, TaskStatus, Telephone, WarningsInForce,
+};
 use crate::domain::siren::SirenCommand;
 use crate::domain::{Mode, Timestamp};
 use crate::events::StoreError;
@@ -33,38 +35,62 @@ pub struct Standing {
     pub call: Vec<Telephone>,
     /// Of its own recipients, for its newest guidance.
     pub confirmations: Vec<Confirmation>,
+    /// Of its newest guidance.
+    pub deliveries: Vec<Delivery>,
+    /// The recipients that have not confirmed it, and to which no message of it is getting through.
+    pub unreachable: Vec<Uuid>,
+    /// A decision stands of which no guidance has told people.
+    pub guidance_due: bool,
     pub sirens: Vec<SirenCommand>,
+    /// Names this state. Send it back with a command that lowers danger.
+    #[schema(value_type = String)]
+    pub seen: Seen,
+    #[serde(skip)]
+    pub situation: Situation,
 }
 
-/// Those in force, by earthquake.
-pub(super) struct Warnings(Vec<(Uuid, Exposure)>);
+impl Standing {
+    /// Each siren's newest command, the newest first.
+    pub fn last_siren_commands(&self) -> Vec<&SirenCommand> {
+        let mut listed = HashSet::new();
+        self.sirens.iter().rev().filter(|command| listed.insert(command.order.siren)).collect()
+    }
+}
 
-impl Warnings {
-    pub fn outlook(&self, of: &LocalResponse, places: &Gazetteer) -> Option<Outlook> {
-        let (coasts, others) =
-            (of.coasts(places), self.0.iter().filter(|it| Some(it.0) != of.earthquake));
-        Outlook::worst(
-            of.bulletins.last().map(|it| it.outlook),
-            others.map(|it| it.1.outlook(&coasts, false)),
-        )
+impl Services {
+    /// From the projection that every screen and feed takes them from.
+    pub async fn warnings(&self, mode: Mode) -> Result<WarningsInForce, StoreError> {
+        let in_force = self.views.warnings_in_force(mode).await?;
+        Ok(WarningsInForce::of(&in_force, &self.profile.policy.places))
+    }
+
+    /// Whether danger has been reported since this guidance let people return.
+    pub(in crate::actors) async fn is_overtaken(
+        &self,
+        guidance: &Guidance,
+        response: Uuid,
+    ) -> Result<bool, StoreError> {
+        if guidance.action.is_protective() {
+            return Ok(false);
+        }
+        let Some(response) = self.views.response(response).await? else { return Ok(false) };
+        let mode = response.opening.mode;
+        let running = self.views.running_responses(mode, &[response.locality]).await?;
+        let warnings = self.warnings(mode).await?;
+        let situation = response.situation(&warnings, &running, &self.profile.policy.places);
+        Ok(response.is_overtaken(guidance, &situation, &running))
     }
 }
 
 impl Centre {
-    pub(super) async fn warnings(&self, mode: Mode) -> Result<Warnings, StoreError> {
-        let (in_force, places) =
-            (history::series(&*self.store, mode).await?.0.in_force, &self.profile.policy.places);
-        let exposed = in_force
-            .iter()
-            .map(|it| (it.earthquake, Exposure::of(&it.segments, it.levels_available, places)));
-        Ok(Warnings(exposed.collect()))
-    }
-
+    /// Straight from the log, so that no siren waits for a projection.
     pub(in crate::actors) async fn outlook(
         &self,
         of: &LocalResponse,
     ) -> Result<Option<Outlook>, StoreError> {
-        Ok(self.warnings(of.opening.mode).await?.outlook(of, &self.profile.policy.places))
+        let places = &self.profile.policy.places;
+        let (series, _) = history::series(&*self.store, of.opening.mode).await?;
+        Ok(of.situation(&WarningsInForce::of(&series.in_force, places), &[], places).outlook)
     }
 
     /// Waits until responses and their confirmations are level with the bulletins.
@@ -89,11 +115,14 @@ impl Centre {
         &self,
         responses: Vec<LocalResponse>,
     ) -> Result<Vec<Standing>, StoreError> {
-        let warnings =
-            self.warnings(responses.first().map(|it| it.opening.mode).unwrap_or_default()).await?;
+        let mode = responses.first().map(|response| response.opening.mode).unwrap_or_default();
+        let localities: Vec<Uuid> = responses.iter().map(|response| response.locality).collect();
+        let running = self.views.running_responses(mode, &localities).await?;
+        let warnings = self.warnings(mode).await?;
         let mut standings = Vec::new();
         for response in responses {
-            standings.push(self.standing(response, &warnings).await?);
+            let situation = response.situation(&warnings, &running, &self.profile.policy.places);
+            standings.push(self.standing(response, situation).await?);
         }
         Ok(standings)
     }
@@ -101,7 +130,7 @@ impl Centre {
     async fn standing(
         &self,
         response: LocalResponse,
-        warnings: &Warnings,
+        situation: Situation,
     ) -> Result<Standing, StoreError> {
         let (policy, now) = (&self.profile.policy, self.now());
         let (locality, progress) = (
@@ -112,17 +141,22 @@ impl Centre {
         let is_in_the_dark =
             response.bulletins.is_empty() && response.left_in_the_dark_at(policy, now).is_some();
         let newest = Filter::bulletin(response.guidance.last().map(|it| it.id).unwrap_or_default());
+        let judge = |confirmation: Confirmation| Some(confirmation.judged_at(now));
+        let confirmations =
+            self.views.confirmations(&newest, Paging::ALL, judge).await?.oldest_first();
+        let deliveries = self.views.deliveries(&newest, Paging::ALL).await?.oldest_first();
         Ok(Standing {
-            outlook: warnings.outlook(&response, &policy.places),
+            outlook: situation.outlook,
             authority_passes_at: locality.as_ref().map(|it| response.authority_passes_at(it)),
             overdue: tasks.iter().filter(|it| it.status == TaskStatus::Overdue).count(),
             tasks,
             call: locality.filter(|_| is_in_the_dark).map(|it| it.rules.call).unwrap_or_default(),
-            confirmations: self
-                .views
-                .confirmations(&newest, Paging::ALL, |it| Some(it.judged_at(now)))
-                .await?
-                .oldest_first(),
+            unreachable: unreachable(&confirmations, &deliveries),
+            confirmations,
+            deliveries,
+            guidance_due: response.is_guidance_due(),
+            seen: situation.seen(),
+            situation,
             sirens: progress.sirens,
             response,
         })
@@ -141,4 +175,14 @@ impl Centre {
         });
         Ok(overdue)
     }
+}
+
+fn unreachable(confirmations: &[Confirmation], deliveries: &[Delivery]) -> Vec<Uuid> {
+    let getting_through = deliveries.iter().filter(|delivery| !delivery.is_stuck());
+    let reachable: HashSet<Uuid> = getting_through.map(|delivery| delivery.institution).collect();
+    confirmations
+        .iter()
+        .filter(|row| row.confirmed_at.is_none() && !reachable.contains(&row.institution))
+        .map(|row| row.institution)
+        .collect()
 }

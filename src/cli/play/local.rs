@@ -93,17 +93,7 @@ impl Play<'_> {
             else {
                 continue;
             };
-            let (authority, (decided_by, note, advice)) =
-                (Authority::RegionalHead, Default::default());
-            let ruling = Ruling {
-                action,
-                authority,
-                decided_by,
-                note,
-                advice,
-                sends_guidance: true,
-                sounds_sirens: true,
-            };
+            let ruling = Ruling::of(action, Authority::RegionalHead);
             self.order_locally(
                 &response,
                 &locality,

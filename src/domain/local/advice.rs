@@ -8,6 +8,7 @@ use utoipa::ToSchema;
 use crate::domain::Timestamp;
 use crate::domain::area::{AreaKey, Gazetteer};
 use crate::domain::assessment::{Level, Segment, threatened};
+use crate::domain::bulletin::Bulletin;
 
 const FELT_AT_MOST_KM: f64 = 1000.0;
 
@@ -48,6 +49,18 @@ pub struct Outlook {
     pub is_elsewhere: bool,
 }
 
+impl Danger {
+    /// Absent where no warning gives the coast a level.
+    pub fn level(self) -> Option<Level> {
+        match self {
+            Self::MajorWarning => Some(Level::MajorWarning),
+            Self::Warning => Some(Level::Warning),
+            Self::Advisory => Some(Level::Advisory),
+            Self::Possible | Self::Over | Self::NoThreat => None,
+        }
+    }
+}
+
 impl Action {
     /// How far people are sent from the sea.
     pub fn caution(self) -> Self {
@@ -71,6 +84,11 @@ impl Outlook {
             Danger::NoThreat => Action::NoAction,
         };
         Self { danger, advice, eta, is_elsewhere: false }
+    }
+
+    /// Whether one of the action and the advice keeps people from the sea, and the other does not.
+    pub fn contradicts(&self, action: Action) -> bool {
+        self.advice.is_protective() != action.is_protective()
     }
 
     /// A coast has its highest level over all earthquakes.
@@ -110,16 +128,26 @@ impl Exposure {
         exposure
     }
 
+    pub fn of_bulletin(bulletin: &Bulletin, places: &Gazetteer) -> Self {
+        let has_levels = !bulletin.kind.warns() || bulletin.decision.assessment.is_some();
+        Self::of(&bulletin.segments, has_levels, places)
+    }
+
+    /// No coasts stands for the whole country.
     pub fn outlook(&self, coasts: &[AreaKey], is_felt: bool) -> Outlook {
-        let named = || coasts.iter().filter_map(|it| self.by_area.get(it));
+        let named: Vec<&Segment> = if coasts.is_empty() {
+            self.by_area.values().collect()
+        } else {
+            coasts.iter().filter_map(|coast| self.by_area.get(coast)).collect()
+        };
         let may_be = self.is_unplaced || coasts.iter().any(|it| self.strays.contains(&it.0));
-        let danger = match named().map(|it| it.level).max() {
+        let danger = match named.iter().map(|it| it.level).max() {
             Some(Level::MajorWarning) => Danger::MajorWarning,
             Some(Level::Warning) => Danger::Warning,
             Some(Level::Advisory) => Danger::Advisory,
             _ if may_be => Danger::Possible,
             _ => Danger::NoThreat,
         };
-        Outlook::of(danger, named().filter_map(|it| it.eta).min(), is_felt)
+        Outlook::of(danger, named.iter().filter_map(|it| it.eta).min(), is_felt)
     }
 }

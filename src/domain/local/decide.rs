@@ -4,8 +4,8 @@ use chrono::TimeDelta;
 use uuid::Uuid;
 
 use super::{
-    Action, Authority, Danger, Grounds, Guidance, Heard, LocalDecision, LocalEvent, LocalFlag,
-    LocalResponse, Locality, Neighbour, Outlook, Progress, Proof, SirenRound,
+    Action, Authority, Danger, Grounds, Heard, LocalDecision, LocalEvent, LocalFlag, LocalResponse,
+    Locality, Neighbour, Progress, Proof, Seen, SirenRound, Situation, Wording,
 };
 use crate::domain::access::Agent;
 use crate::domain::invalid::Invalid;
@@ -22,9 +22,15 @@ pub enum LocalCommand {
     /// Send the standing decision's guidance, as things are now.
     Guide {
         advice: Option<String>,
+        seen: Option<Seen>,
     },
     Sound {
         reason: Option<String>,
+    },
+    /// End the response without a message.
+    Close {
+        note: Option<String>,
+        seen: Seen,
     },
 }
 
@@ -38,6 +44,24 @@ pub struct Ruling {
     pub advice: Option<String>,
     pub sends_guidance: bool,
     pub sounds_sirens: bool,
+    /// The state that it was made on, and the guidance that was previewed.
+    pub seen: Option<Seen>,
+}
+
+impl Ruling {
+    /// With its guidance and its sirens, and with nothing else said.
+    pub fn of(action: Action, authority: Authority) -> Self {
+        Self {
+            action,
+            authority,
+            decided_by: None,
+            note: None,
+            advice: None,
+            sends_guidance: true,
+            sounds_sirens: true,
+            seen: None,
+        }
+    }
 }
 
 /// For whom the agent acts.
@@ -54,8 +78,10 @@ pub struct Circumstances<'a> {
     pub locality: &'a Locality,
     pub party: Party<'a>,
     pub agent: &'a Agent,
-    /// Over all the warnings in force.
-    pub outlook: Option<Outlook>,
+    pub situation: &'a Situation,
+    pub wording: Wording<'a>,
+    /// For guidance. It is random, because a count would repeat after a restore from a backup.
+    pub fresh_id: Uuid,
     pub neighbours: &'a [Neighbour],
     /// Those of its sirens that can be commanded now.
     pub sirens: &'a [Uuid],
@@ -78,6 +104,18 @@ pub enum LocalRefusal {
     NoDecision,
     #[error("the advice has risen since the last decision, so decide again first")]
     AdviceHasRisen,
+    #[error("the centre no longer holds this coast under threat, so decide again first")]
+    ThreatHasEnded,
+    #[error(
+        "danger has been reported that this decision has not seen; read the response again, and decide on that"
+    )]
+    DangerReported,
+    #[error("the guidance is no longer what was previewed, so nothing was sent; preview it again")]
+    GuidanceChanged,
+    #[error(
+        "this coast is under threat, so guidance that lets people return goes out only with the `seen` of its preview"
+    )]
+    NotPreviewed,
     #[error("sirens sound only on a decision to evacuate, and while its threat lasts")]
     NoEvacuation,
     #[error("this locality has no siren in service; an exercise needs a simulated one")]
@@ -93,6 +131,10 @@ impl LocalRefusal {
             Self::HeadDecides(_) => "head_decides",
             Self::NoDecision => "no_decision",
             Self::AdviceHasRisen => "advice_has_risen",
+            Self::ThreatHasEnded => "threat_has_ended",
+            Self::DangerReported => "danger_reported",
+            Self::GuidanceChanged => "guidance_changed",
+            Self::NotPreviewed => "not_previewed",
             Self::NoEvacuation => "no_evacuation",
             Self::NoSirens => "no_sirens",
         }
@@ -106,6 +148,7 @@ impl LocalCommand {
             Self::Decide(_) => "decide",
             Self::Guide { .. } => "guide",
             Self::Sound { .. } => "sound",
+            Self::Close { .. } => "close",
         }
     }
 }
@@ -123,16 +166,14 @@ impl LocalResponse {
         match command {
             LocalCommand::Tick { task, note } => self.tick(task, note.clone(), given),
             LocalCommand::Decide(ruling) => self.rule(ruling, given),
-            LocalCommand::Guide { advice } => {
-                let last = self.decisions.last().ok_or(LocalRefusal::NoDecision)?;
-                let weighed = last.action.max(last.outlook.map_or(last.action, |it| it.advice));
-                if given.outlook.is_some_and(|it| it.advice > weighed.caution()) {
-                    return Err(LocalRefusal::AdviceHasRisen);
-                }
-                Ok(vec![self.guide(last.action, advice.clone(), given)])
+            LocalCommand::Guide { advice, seen } => {
+                Ok(vec![self.guide_again(advice.clone(), seen.as_ref(), given)?])
+            }
+            LocalCommand::Close { note, seen } => {
+                Ok(self.close(note.clone(), seen, given)?.into_iter().collect())
             }
             LocalCommand::Sound { reason } => {
-                if !self.calls_for_sirens(given.outlook, given.policy, given.now) {
+                if !self.calls_for_sirens(given.situation.outlook, given.policy, given.now) {
                     return Err(LocalRefusal::NoEvacuation);
                 }
                 if given.party == Party::Centre && reason.is_none() {
@@ -177,6 +218,7 @@ impl LocalResponse {
 
     /// A decision that stands already is not recorded again, but what it has left undone is done.
     fn rule(&self, ruling: &Ruling, given: Circumstances) -> Result<Vec<LocalEvent>, LocalRefusal> {
+        self.must_rest_on_what_was_seen(ruling, given)?;
         let decision = self.decision(ruling, given)?;
         if decision.is_under_threat() && !ruling.action.is_protective() && ruling.note.is_none() {
             let reason = "is required: say why people may be at the coast while it is under threat";
@@ -185,7 +227,7 @@ impl LocalResponse {
         let (evacuates, began_at) =
             (ruling.action == Action::Evacuate, self.evacuating_since(given));
         let advice = |it: &LocalDecision| it.outlook.map(|it| it.advice);
-        let standing = self.decisions.last().filter(|it| {
+        let standing = self.standing_decision().filter(|it| {
             (it.action, it.bulletin, advice(it))
                 == (ruling.action, decision.bulletin, advice(&decision))
                 && self.closed_at.is_some() != ruling.action.is_protective()
@@ -206,7 +248,14 @@ impl LocalResponse {
             events.extend(self.sound(ruling.note.clone(), given));
         }
         if ruling.sends_guidance && !has_guided {
-            events.push(self.guide(ruling.action, ruling.advice.clone(), given));
+            match self.guide(ruling.action, ruling.advice.clone(), ruling.seen.as_ref(), given) {
+                Ok(guidance) => events.push(guidance),
+                // An evacuation and its sirens do not wait for the new words to be read.
+                Err(LocalRefusal::GuidanceChanged) if evacuates && !events.is_empty() => {}
+                // The decision is the locality's to take. Its guidance stays due.
+                Err(LocalRefusal::NotPreviewed) => {}
+                Err(refusal) => return Err(refusal),
+            }
         }
         Ok(events)
     }
@@ -214,12 +263,12 @@ impl LocalResponse {
     /// Absent where it is not evacuating, the centre has called that off since, or it has lapsed.
     fn evacuating_since(&self, given: Circumstances) -> Option<Timestamp> {
         let relief = self.bulletins.iter().rfind(|it| !it.outlook.advice.is_protective());
-        let run = self.decisions.iter().rev().take_while(|it| {
+        let run = self.current_decisions().iter().rev().take_while(|it| {
             it.action == Action::Evacuate && relief.is_none_or(|relief| relief.issued_at <= it.at)
         });
         run.last()
             .map(|it| it.at)
-            .filter(|_| self.calls_for_sirens(given.outlook, given.policy, given.now))
+            .filter(|_| self.calls_for_sirens(given.situation.outlook, given.policy, given.now))
     }
 
     fn decision(
@@ -245,7 +294,7 @@ impl LocalResponse {
         let decided_by =
             decided_by.ok_or_else(|| Invalid::new("decided_by", "is required: say who decided"))?;
 
-        let (action, advice) = (ruling.action, given.outlook.map(|it| it.advice));
+        let (action, advice) = (ruling.action, given.situation.outlook.map(|it| it.advice));
         let contradicted =
             given.neighbours.iter().filter(|it| it.is_contradicted_by(action, advice));
         let neighbours: Vec<Neighbour> = contradicted.cloned().collect();
@@ -266,34 +315,13 @@ impl LocalResponse {
             recorded_by: given.agent.clone(),
             is_relayed,
             bulletin: self.bulletins.last().map(|it| it.bulletin),
-            outlook: given.outlook,
+            outlook: given.situation.outlook,
             flags: flags.into_iter().filter_map(|(flag, holds)| holds.then_some(flag)).collect(),
             neighbours,
             note: ruling.note.clone(),
+            advice: ruling.advice.clone(),
+            warnings: given.situation.warnings.clone(),
         })
-    }
-
-    fn guide(&self, action: Action, advice: Option<String>, given: Circumstances) -> LocalEvent {
-        let speaker = if let Party::Delegate(it) = given.party { it } else { given.locality };
-        let guidance = Guidance {
-            issued_by: given.agent.name.clone(),
-            advice,
-            ..self.next_guidance(action, speaker, given.now)
-        };
-        LocalEvent::GuidanceIssued { response: self.reference(), guidance }
-    }
-
-    /// Before it is put into words.
-    pub fn next_guidance(&self, action: Action, speaker: &Locality, now: Timestamp) -> Guidance {
-        Guidance {
-            id: Uuid::new_v5(&self.id, format!("guidance {}", self.guidance.len()).as_bytes()),
-            action,
-            issued_at: now,
-            issued_by: String::new(),
-            speaker: speaker.speaker().into(),
-            advice: None,
-            texts: Default::default(),
-        }
     }
 
     fn sound(&self, reason: Option<String>, given: Circumstances) -> Option<LocalEvent> {

@@ -29,6 +29,25 @@ pub struct LocalDecision {
     /// Those that it contradicts.
     pub neighbours: Vec<Neighbour>,
     pub note: Option<String>,
+    /// The locality's own words for the public, whether or not they have gone out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub advice: Option<String>,
+    /// The bulletins, of any earthquake, that had its coast under threat.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<Uuid>,
+}
+
+/// The end of a response, with no message to anyone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Closure {
+    #[schema(value_type = String, format = DateTime)]
+    pub at: Timestamp,
+    pub closed_by: String,
+    pub note: Option<String>,
+    /// The bulletins, of any earthquake, that had its coast under threat.
+    pub warnings: Vec<Uuid>,
+    /// How many decisions had been taken by then. None of those stands any more.
+    pub decisions: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Action, LocalDecision, Neighbour, Outlook, Procedure};
+use super::{Action, Closure, LocalDecision, Neighbour, Outlook, Procedure};
 use crate::domain::area::Area;
 use crate::domain::bulletin::{Kind, Texts};
 use crate::domain::solution::Parameters;
@@ -47,6 +47,10 @@ pub enum LocalEvent {
         response: ResponseRef,
         round: SirenRound,
     },
+    ResponseClosed {
+        response: ResponseRef,
+        closure: Closure,
+    },
 }
 
 impl LocalEvent {
@@ -58,7 +62,8 @@ impl LocalEvent {
             | Self::DecisionTaken { response, .. }
             | Self::NeighbourDecided { response, .. }
             | Self::GuidanceIssued { response, .. }
-            | Self::SirensCommanded { response, .. } => *response,
+            | Self::SirensCommanded { response, .. }
+            | Self::ResponseClosed { response, .. } => *response,
         }
     }
 }
@@ -118,6 +123,9 @@ pub struct Guidance {
     pub speaker: String,
     /// The locality's own words, which follow the standard ones.
     pub advice: Option<String>,
+    /// The bulletins, of any earthquake, that had its coast under threat.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<Uuid>,
     /// By language code.
     pub texts: BTreeMap<String, Texts>,
 }

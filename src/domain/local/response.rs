@@ -6,8 +6,8 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{
-    Action, Grounds, Guidance, Heard, LocalDecision, LocalEvent, Neighbour, Opening, Outlook,
-    ResponseRef, Sign, SirenRound,
+    Action, Closure, Grounds, Guidance, Heard, LocalDecision, LocalEvent, Neighbour, Opening,
+    Outlook, ResponseRef, Sign, SirenRound,
 };
 use crate::domain::Timestamp;
 use crate::domain::access::Agent;
@@ -32,7 +32,8 @@ pub struct LocalResponse {
     pub opened_at: Timestamp,
     #[schema(value_type = String, format = DateTime)]
     pub updated_at: Timestamp,
-    /// When it decided on no action or the all clear. A new threat opens it again.
+    /// When it decided on no action or the all clear, or was closed without a message. A new
+    /// threat opens it again.
     #[schema(value_type = Option<String>, format = DateTime)]
     pub closed_at: Option<Timestamp>,
     pub bulletins: Vec<Heard>,
@@ -42,6 +43,9 @@ pub struct LocalResponse {
     pub differing_neighbours: Vec<Neighbour>,
     pub guidance: Vec<Guidance>,
     pub siren_rounds: Vec<SirenRound>,
+    /// Each time that it was closed without a message.
+    #[serde(default)]
+    pub closures: Vec<Closure>,
 }
 
 /// Somebody's word that a task is done.
@@ -52,6 +56,18 @@ pub struct Tick {
     pub at: Timestamp,
     pub by: String,
     pub note: Option<String>,
+}
+
+/// How much a response needs its officer's attention. The least comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Urgency {
+    Closed,
+    /// Its earthquake does not threaten this coast, and nobody has been sent from the sea.
+    Harmless,
+    AwaitsBulletin,
+    /// People are kept from the sea, though its earthquake is not known to threaten them now.
+    Evacuating,
+    Threatened,
 }
 
 impl LocalResponse {
@@ -76,6 +92,7 @@ impl LocalResponse {
             differing_neighbours,
             guidance,
             siren_rounds,
+            closures: Vec::new(),
         }
     }
 
@@ -118,6 +135,11 @@ impl LocalResponse {
             }
             LocalEvent::GuidanceIssued { guidance, .. } => self.guidance.push(guidance),
             LocalEvent::SirensCommanded { round, .. } => self.siren_rounds.push(round),
+            LocalEvent::ResponseClosed { closure, .. } => {
+                self.closed_at = Some(at);
+                self.differing_neighbours.clear();
+                self.closures.push(closure);
+            }
         }
     }
 
@@ -139,8 +161,37 @@ impl LocalResponse {
         })
     }
 
+    /// Those taken since it was last closed without a message.
+    pub(super) fn current_decisions(&self) -> &[LocalDecision] {
+        let ended = self.closures.last().map_or(0, |closure| closure.decisions);
+        self.decisions.get(ended..).unwrap_or_default()
+    }
+
+    pub fn standing_decision(&self) -> Option<&LocalDecision> {
+        self.current_decisions().last()
+    }
+
     pub fn action(&self) -> Option<Action> {
-        self.decisions.last().map(|it| it.action)
+        self.standing_decision().map(|decision| decision.action)
+    }
+
+    /// Whether its standing decision is to evacuate, or to leave the beaches.
+    pub fn keeps_people_away(&self) -> bool {
+        self.action().is_some_and(Action::is_protective)
+    }
+
+    pub fn urgency(&self) -> Urgency {
+        match self.bulletins.last() {
+            _ if self.closed_at.is_some() => Urgency::Closed,
+            Some(heard) if heard.outlook.advice.is_protective() => Urgency::Threatened,
+            _ if self.keeps_people_away() => Urgency::Evacuating,
+            Some(_) => Urgency::Harmless,
+            None => Urgency::AwaitsBulletin,
+        }
+    }
+
+    pub fn is_pressing(&self) -> bool {
+        self.urgency() > Urgency::Harmless
     }
 
     /// Whether an earthquake of this origin time can be the one whose sign began it.
@@ -162,7 +213,9 @@ impl LocalResponse {
         let limit = self.opened_at + policy.timing.first_bulletin_minutes.span();
         let first = self.bulletins.first().map(|it| it.issued_at);
         let ended = self.decisions.iter().find(|it| !it.action.is_protective()).map(|it| it.at);
-        (now >= limit && first.into_iter().chain(ended).all(|it| it > limit)).then_some(limit)
+        let closed = self.closures.first().map(|closure| closure.at);
+        (now >= limit && [first, ended, closed].into_iter().flatten().all(|it| it > limit))
+            .then_some(limit)
     }
 
     /// An evacuation calls for sirens while the centre holds that there is a threat, from any
@@ -173,9 +226,12 @@ impl LocalResponse {
         policy: &Policy,
         now: Timestamp,
     ) -> bool {
+        if self.closed_at.is_some() {
+            return false;
+        }
         let last = self.bulletins.last();
         let is_threatened = last.is_some_and(|it| it.outlook.advice.is_protective());
-        match self.decisions.last() {
+        match self.standing_decision() {
             Some(it) if it.action == Action::Evacuate => {
                 let is_informed = it.bulletin == last.map(|it| it.bulletin);
                 overall.is_some_and(|it| it.advice.is_protective())

@@ -151,8 +151,10 @@ impl LocalResponse {
         };
         let ((done_at, who), budget) =
             (done.unzip(), TimeDelta::minutes(step.minutes.get().into()));
-        // People must still be told of the decision that closed it.
-        let is_moot = occasion.moot_at.is_some() && step.done_by != Proof::Guidance;
+        // People must still be told of a decision that closed it, unless it closed without a message.
+        let is_closed_silently = self.closures.iter().any(|closure| closure.at >= since);
+        let is_moot =
+            is_closed_silently || (occasion.moot_at.is_some() && step.done_by != Proof::Guidance);
         let status = match done_at {
             Some(at) if at > since + budget => TaskStatus::Late,
             Some(_) => TaskStatus::Done,

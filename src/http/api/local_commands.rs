@@ -1,4 +1,4 @@
-//! What a locality does in a response: its steps, its decision, its guidance and its sirens.
+//! What a locality does in a response: its steps, its decision, its guidance, its sirens and its end.
 
 use actix_web::web::{Data, Path};
 use actix_web::{HttpRequest, HttpResponse, get, post};
@@ -12,7 +12,7 @@ use super::responses::{as_it_is, load, standing};
 use crate::actors::{Centre, LocalOrder, Standing};
 use crate::domain::dispatch::Confirmation;
 use crate::domain::invalid::{Invalid, NOTE_CHARS, optional_line};
-use crate::domain::local::{Action, Guidance, LocalCommand, LocalRefusal, Party};
+use crate::domain::local::{Action, Guidance, LocalCommand, LocalRefusal, Party, Preview};
 use crate::http::caller::Caller;
 use crate::http::problem::{Problem, Reply};
 use crate::http::submission::{Submission, created, query};
@@ -22,6 +22,7 @@ use crate::intake::ruling::RulingForm;
 pub fn routes(config: &mut ServiceConfig) {
     config.service(tick_step).service(take_decision).service(preview_guidance);
     config.service(issue_guidance).service(sound_sirens).service(record_local_call);
+    config.service(close_response);
 }
 
 async fn carry_out(
@@ -72,7 +73,8 @@ async fn tick_step(id: Path<Uuid>, submission: Submission, centre: Data<Centre>)
     carry_out(*id, &submission, &centre, command).await
 }
 
-/// Record a decision. Its guidance goes out, and an evacuation sounds the sirens.
+/// Record a decision. Its guidance goes out, and an evacuation sounds the sirens. Where the
+/// guidance was held back, `guidance_due` in the answer is true.
 #[utoipa::path(
     tag = "responses",
     request_body = RulingForm,
@@ -94,7 +96,7 @@ struct PreviewQuery {
 }
 
 /// The guidance that a decision would send now.
-#[utoipa::path(tag = "responses", params(PreviewQuery), responses((status = OK, body = Guidance)))]
+#[utoipa::path(tag = "responses", params(PreviewQuery), responses((status = OK, body = Preview)))]
 #[get("/v1/responses/{id}/guidance")]
 async fn preview_guidance(
     id: Path<Uuid>,
@@ -103,15 +105,15 @@ async fn preview_guidance(
     centre: Data<Centre>,
 ) -> Reply {
     let ward = Ward::to_read(&caller, &centre).await?;
-    let Standing { response, outlook, .. } =
+    let Standing { response, outlook, situation, .. } =
         standing(load(*id, &ward, &centre).await?, &centre).await?;
     let action = query::<PreviewQuery>(&request)?.action.or(outlook.map(|it| it.advice));
     let action = action.ok_or_else(|| Invalid::new("action", "is required before any bulletin"))?;
     let locality = ward.locality(response.locality, &centre).await?;
     let speaker = if let Party::Delegate(it) = ward.party(locality.id) { it } else { &locality };
-    let mut guidance = response.next_guidance(action, speaker, centre.now());
-    centre.occasion(&response, &locality, outlook).put_into_words(&mut guidance);
-    Ok(HttpResponse::Ok().json(guidance))
+    let occasion = centre.occasion(&response, &locality, outlook);
+    let wording = |guidance: &mut Guidance| occasion.put_into_words(guidance);
+    Ok(HttpResponse::Ok().json(Preview::of(action, speaker, &situation, &wording, centre.now())))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -119,6 +121,8 @@ async fn preview_guidance(
 struct GuidanceForm {
     /// For the public, after the standard words.
     advice: Option<String>,
+    /// From the preview. The guidance then goes out as it was previewed, or is refused.
+    seen: Option<String>,
 }
 
 /// Send guidance on the standing decision, with the threat as it is now.
@@ -126,8 +130,10 @@ struct GuidanceForm {
 #[post("/v1/responses/{id}/guidance")]
 async fn issue_guidance(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
     let command = || {
+        let form: GuidanceForm = submission.json()?;
         Ok(LocalCommand::Guide {
-            advice: note("advice", submission.json::<GuidanceForm>()?.advice)?,
+            advice: note("advice", form.advice)?,
+            seen: form.seen.as_deref().map(str::parse).transpose()?,
         })
     };
     carry_out(*id, &submission, &centre, command).await
@@ -150,6 +156,30 @@ struct SoundForm {
 async fn sound_sirens(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
     let command = || {
         Ok(LocalCommand::Sound { reason: note("reason", submission.json::<SoundForm>()?.reason)? })
+    };
+    carry_out(*id, &submission, &centre, command).await
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct CloseForm {
+    /// From the response. It is not closed if danger has been reported since.
+    seen: String,
+    /// For the record. Required of the centre, and while this response warns or evacuates.
+    note: Option<String>,
+}
+
+/// Close a response without a message to anyone. A new threat to its coast opens it again.
+#[utoipa::path(
+    tag = "responses",
+    request_body = CloseForm,
+    responses((status = CREATED, body = Standing), (status = OK, body = Standing, description = "It has closed already")),
+)]
+#[post("/v1/responses/{id}/close")]
+async fn close_response(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
+    let command = || {
+        let form: CloseForm = submission.json()?;
+        Ok(LocalCommand::Close { note: note("note", form.note)?, seen: form.seen.parse()? })
     };
     carry_out(*id, &submission, &centre, command).await
 }

@@ -1,5 +1,7 @@
 //! A locality's response, as timelines.
 
+mod lowering;
+
 use uuid::Uuid;
 
 use super::*;
@@ -8,14 +10,20 @@ use crate::domain::assessment::Level;
 use crate::domain::bulletin::Kind;
 use crate::domain::earthquake::scenario::officer;
 use crate::domain::incident::Trigger;
+use crate::domain::series::Threat;
 use crate::domain::{Mode, Timestamp};
-use crate::fixtures::{at, policy, profile, segment, solution};
+use crate::fixtures::{at, policy, profile, segment, solution, threat};
+use crate::products::guidance::Occasion;
 
 #[derive(Clone)]
 struct Desk {
     response: LocalResponse,
     locality: Locality,
     neighbours: Vec<Neighbour>,
+    /// The other earthquakes' warnings.
+    elsewhere: Vec<Threat>,
+    /// The locality's other responses.
+    running: Vec<LocalResponse>,
     now: Timestamp,
 }
 
@@ -54,7 +62,14 @@ fn shaken() -> Desk {
     };
     let response =
         LocalResponse::opened(ResponseRef { id: Uuid::max(), locality: id }, opening, at("08:39"));
-    Desk { response, locality, neighbours: Vec::new(), now: at("08:39") }
+    Desk {
+        response,
+        locality,
+        neighbours: Vec::new(),
+        elsewhere: Vec::new(),
+        running: Vec::new(),
+        now: at("08:39"),
+    }
 }
 
 fn warned() -> Desk {
@@ -62,16 +77,8 @@ fn warned() -> Desk {
 }
 
 fn decide(action: Action, authority: Authority) -> LocalCommand {
-    let (decided_by, note, advice) = (None, Some("On the record".into()), None);
-    LocalCommand::Decide(Ruling {
-        action,
-        authority,
-        decided_by,
-        note,
-        advice,
-        sends_guidance: true,
-        sounds_sirens: true,
-    })
+    let note = Some("On the record".into());
+    LocalCommand::Decide(Ruling { note, ..Ruling::of(action, authority) })
 }
 
 const SOUND: LocalCommand = LocalCommand::Sound { reason: None };
@@ -98,12 +105,36 @@ impl Desk {
         self.at(time)
     }
 
+    fn situation(&self) -> Situation {
+        let own = self.response.bulletins.last().filter(|heard| heard.kind.warns());
+        let own = own.map(|heard| Threat {
+            earthquake: heard.earthquake,
+            bulletin: heard.bulletin,
+            ..threat(Vec::new())
+        });
+        let in_force: Vec<Threat> = own.into_iter().chain(self.elsewhere.clone()).collect();
+        let places = policy().places;
+        self.response.situation(&WarningsInForce::of(&in_force, &places), &self.running, &places)
+    }
+
+    fn put_into_words(&self, guidance: &mut Guidance) {
+        let occasion = Occasion {
+            response: &self.response,
+            outlook: self.situation().outlook,
+            zone: self.locality.rules.time_zone,
+            profile: &profile(),
+        };
+        occasion.put_into_words(guidance);
+    }
+
     fn when(&self, party: Party, command: &LocalCommand) -> Result<Vec<LocalEvent>, LocalRefusal> {
         let given = Circumstances {
             locality: &self.locality,
             party,
             agent: &officer(1),
-            outlook: self.response.bulletins.last().map(|it| it.outlook),
+            situation: &self.situation(),
+            wording: &|guidance| self.put_into_words(guidance),
+            fresh_id: Uuid::new_v4(),
             neighbours: &self.neighbours,
             sirens: &[Uuid::nil()],
             policy: &policy(),
@@ -267,7 +298,7 @@ fn sirens_can_be_repeated_under_another_earthquakes_warning() {
 
 #[test]
 fn guidance_does_not_repeat_a_decision_that_the_advice_has_overtaken() {
-    let guide = LocalCommand::Guide { advice: None };
+    let guide = LocalCommand::Guide { advice: None, seen: None };
     let calm =
         shaken().hears("08:43", Kind::Information, Danger::NoThreat).decides(Action::NoAction);
     let raised = calm.hears("08:50", Kind::Warning1, Danger::Warning);
