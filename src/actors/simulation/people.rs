@@ -195,6 +195,7 @@ impl People {
             advice: None,
             sends_guidance: true,
             sounds_sirens: true,
+            seen: None,
         });
         let order = LocalOrder {
             response: response.id,
