@@ -3,6 +3,7 @@
 mod clock;
 mod commands;
 mod dispatch;
+mod local;
 mod sirens;
 
 use std::sync::{Arc, Mutex};
@@ -35,12 +36,15 @@ enum Fault {
     Panic,
     /// The append is made, and its answer is lost.
     LostReply,
+    /// The append waits until the gate is free.
+    Held,
 }
 
 struct Faulty {
     store: Arc<dyn EventStore>,
     /// Each strikes one append to a stream whose name starts so.
     faults: Mutex<Vec<(String, Fault)>>,
+    gate: tokio::sync::Mutex<()>,
 }
 
 #[async_trait]
@@ -59,6 +63,10 @@ impl EventStore for Faulty {
                 .append(appends, priority)
                 .await
                 .and(Err(StoreError::Failed("lost".into()))),
+            Some(Fault::Held) => {
+                drop(self.gate.lock().await);
+                self.store.append(appends, priority).await
+            }
             None => self.store.append(appends, priority).await,
         }
     }
@@ -141,7 +149,11 @@ impl Rig {
     }
 
     async fn on(files: TestStore, now: Timestamp) -> Self {
-        let store = Arc::new(Faulty { store: files.store.clone(), faults: Mutex::default() });
+        let store = Arc::new(Faulty {
+            store: files.store.clone(),
+            faults: Mutex::default(),
+            gate: Default::default(),
+        });
         let (database, clock) = (files.database.clone(), Clock::simulated(now));
         let auditor = Auditor { store: store.clone(), database, keys: Arc::new(keys(1)), clock };
         let views =
