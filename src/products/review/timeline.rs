@@ -26,7 +26,7 @@ pub struct Moment {
     pub what: String,
     pub who: Option<String>,
     pub note: Option<String>,
-    /// In the log. A limit has none.
+    /// In the log. A limit has none, and nor has a locality's closing of its response.
     pub position: Option<u64>,
 }
 
@@ -62,6 +62,17 @@ pub fn of(case: &Case, policy: &Policy) -> Vec<Moment> {
             position: Some(entry.position),
             ..moment(entry.at, kind, what)
         });
+    }
+    for response in case.responses.iter().map(|local| &local.response) {
+        let locality = &response.opening.locality_name;
+        for closure in &response.closures {
+            let what = format!("The response of {locality} is closed without a message");
+            moments.push(Moment {
+                who: Some(closure.closed_by.clone()),
+                note: closure.note.clone(),
+                ..moment(closure.at, "decision", what)
+            });
+        }
     }
     if !earthquake.proposals.is_empty() {
         moments.push(moment(
