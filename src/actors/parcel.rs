@@ -16,6 +16,7 @@ use crate::domain::bulletin::Bulletin;
 use crate::events::StoreError;
 use crate::lock::locked;
 use crate::products::edition::{Edition, Product};
+use crate::products::fax;
 use crate::products::map::{Layer, png};
 use crate::products::payload::Payload;
 use crate::products::texts::Sheet;
@@ -34,6 +35,9 @@ pub struct Parcel {
     payloads: Memo<String, Arc<Payload>>,
     sheets: Memo<String, Option<Arc<Sheet>>>,
     short_texts: Memo<(String, Vec<Area>), Option<String>>,
+    subjects: Memo<(String, Vec<Area>), Option<String>>,
+    /// By language and subject.
+    faxes: Memo<(String, String), Shared<BoxFuture<'static, File>>>,
 }
 
 #[derive(Default)]
@@ -105,16 +109,43 @@ impl Parcel {
             .get(language.into(), || Arc::new(Payload::of_bulletin(&self.edition, language)))
     }
 
-    /// With these areas first.
-    pub(super) fn sms(&self, services: &Services, language: &str, areas: &[Area]) -> String {
-        let sheet = || {
+    fn sheet(&self, services: &Services, language: &str) -> Option<Arc<Sheet>> {
+        self.sheets.get(language.into(), || {
             let words = services.profile.words.get(language)?;
             Some(Arc::new(services.composer.sheet(&self.edition.bulletin, language, words)))
-        };
-        let own = || services.composer.sms_for(&*self.sheets.get(language.into(), sheet)?, areas);
-        let own =
-            (!areas.is_empty()).then(|| self.short_texts.get((language.into(), areas.into()), own));
+        })
+    }
+
+    /// With these areas first.
+    pub fn sms(&self, services: &Services, language: &str, areas: &[Area]) -> String {
+        let make = || services.composer.sms_for(&*self.sheet(services, language)?, areas);
+        let own = (!areas.is_empty())
+            .then(|| self.short_texts.get((language.into(), areas.into()), make));
         own.flatten().unwrap_or_else(|| self.edition.texts(language).sms.clone())
+    }
+
+    /// With the level of these areas.
+    pub fn subject(&self, services: &Services, language: &str, areas: &[Area]) -> String {
+        let make = || services.composer.subject_for(&*self.sheet(services, language)?, areas);
+        let own =
+            (!areas.is_empty()).then(|| self.subjects.get((language.into(), areas.into()), make));
+        own.flatten().unwrap_or_else(|| self.edition.texts(language).subject.clone())
+    }
+
+    /// With this subject at the head of each page.
+    pub(super) async fn fax(&self, language: &str, subject: &str) -> File {
+        let texts = self.edition.texts(language);
+        let product = Product::Fax(language.into());
+        if subject == texts.subject {
+            return self.file(product).await;
+        }
+        let make = || {
+            let subject = subject.to_owned();
+            let text = texts.long.clone();
+            let render = move || Ok(fax::pdf(&subject, &text));
+            made(format!("fax.{language}.pdf"), product.media_type(), render).boxed().shared()
+        };
+        self.faxes.get((language.into(), subject.into()), make).await
     }
 }
 
@@ -140,8 +171,16 @@ impl Services {
     pub(super) fn pack(&self, bulletins: &[Arc<Bulletin>], id: Uuid) -> Option<Arc<Parcel>> {
         let index = bulletins.iter().position(|bulletin| bulletin.id == id)?;
         let edition = self.edition(bulletins[index].clone(), bulletins[..index].to_vec());
-        let (files, maps, payloads, sheets, short_texts) = Default::default();
-        let parcel = Arc::new(Parcel { edition, files, maps, payloads, sheets, short_texts });
+        let parcel = Arc::new(Parcel {
+            edition,
+            files: Memo::default(),
+            maps: Memo::default(),
+            payloads: Memo::default(),
+            sheets: Memo::default(),
+            short_texts: Memo::default(),
+            subjects: Memo::default(),
+            faxes: Memo::default(),
+        });
         let mut kept = locked(&self.parcels.0);
         kept.push_front(parcel.clone());
         kept.truncate(PARCELS_KEPT);

@@ -26,6 +26,11 @@ pub struct Personal<'a> {
     pub eta: Option<Timestamp>,
     pub must_confirm: bool,
     pub confirm_url: &'a str,
+    /// This and the short text give the recipient's own level.
+    pub subject: &'a str,
+    /// A test has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sms: Option<&'a str>,
 }
 
 impl Payload {
@@ -35,7 +40,7 @@ impl Payload {
             "mode": bulletin.mode, "bulletin": bulletin.id, "earthquake": bulletin.earthquake,
             "sequence": bulletin.sequence, "kind": bulletin.kind, "label": bulletin.label,
             "serial": bulletin.serial.text, "parameters": bulletin.parameters, "language": language,
-            "subject": texts.subject, "sms": texts.sms, "text": texts.long, "running": texts.running,
+            "text": texts.long, "running": texts.running,
             "script": texts.script, "cap_url": edition.cap_url(),
             "other_warnings": bulletin.other_threats.iter().map(|it| it.bulletin).collect::<Vec<_>>(),
         });
@@ -53,16 +58,14 @@ impl Payload {
     ) -> Self {
         let shared = json!({
             "mode": mode, "guidance": guidance.id, "response": response, "action": guidance.action,
-            "speaker": guidance.speaker, "language": language,
-            "subject": texts.subject, "sms": texts.sms, "text": texts.long,
+            "speaker": guidance.speaker, "language": language, "text": texts.long,
         });
         let kind = if mode == Traffic::Live { "guidance.issued" } else { "guidance.exercised" };
         Self::new(kind, guidance.issued_at, &shared)
     }
 
-    pub fn of_test(test: Uuid, started_at: Timestamp, subject: &str, text: &str) -> Self {
-        let shared =
-            json!({ "mode": Traffic::Test, "test": test, "subject": subject, "text": text });
+    pub fn of_test(test: Uuid, started_at: Timestamp, text: &str) -> Self {
+        let shared = json!({ "mode": Traffic::Test, "test": test, "text": text });
         Self::new("test.started", started_at, &shared)
     }
 

@@ -9,7 +9,7 @@ use crate::actors::{Parcel, Services};
 use crate::channels::{Attachment, Failure, Message};
 use crate::domain::Timestamp;
 use crate::domain::bulletin::Texts;
-use crate::domain::dispatch::{Addressee, ChannelKind, GaugeAlert, InstitutionKind, Job};
+use crate::domain::dispatch::{Addressee, ChannelKind, GaugeAlert, InstitutionKind, Job, Traffic};
 use crate::domain::local::Guidance;
 use crate::products::alphabet::signed_sms;
 use crate::products::edition::Product;
@@ -38,22 +38,20 @@ impl Letter<'_> {
     ) -> Result<(), Failure> {
         let (bulletin, language) = (&parcel.edition.bulletin, &self.job.language);
         let texts = parcel.edition.texts(language);
-        (message.number, message.issued_at, message.subject) =
-            (bulletin.serial.number, bulletin.issued_at, texts.subject.clone());
-        let file = async |product| {
-            parcel
-                .file(product)
-                .await
-                .ok_or_else(|| Failure::permanent("a fault in smong stopped the rendering"))
-        };
+        message.number = bulletin.serial.number;
+        message.issued_at = bulletin.issued_at;
+        message.subject = parcel.subject(self.services, language, &to.areas);
+        let sms = || parcel.sms(self.services, language, &to.areas);
+        let not_rendered = || Failure::permanent("a fault in smong stopped the rendering");
+        let file = async |product| parcel.file(product).await.ok_or_else(not_rendered);
         let as_text = |file: Arc<Attachment>| String::from_utf8_lossy(&file.bytes).into_owned();
         let post =
             |most| if texts.running.chars().count() <= most { &texts.running } else { &texts.sms };
         let home = &self.services.public_url;
         message.text = match self.job.channel {
-            ChannelKind::Sms => parcel.sms(self.services, language, &to.areas),
+            ChannelKind::Sms => sms(),
             ChannelKind::Webhook | ChannelKind::Wrs => {
-                self.json(&parcel.payload(language), message)
+                self.json(&parcel.payload(language), message, Some(&sms()))
             }
             ChannelKind::Gts => as_text(file(Product::Gts).await?),
             ChannelKind::Wis2 => as_text(file(Product::Wis2).await?),
@@ -64,7 +62,8 @@ impl Letter<'_> {
             }
             ChannelKind::Telegram => self.with_link(&format!("{}\n", post(POST_CHARS[1])), message),
             ChannelKind::Fax => {
-                message.files.push(file(Product::Fax(language.clone())).await?);
+                let fax = parcel.fax(language, &message.subject).await;
+                message.files.push(fax.ok_or_else(not_rendered)?);
                 texts.long.clone()
             }
             ChannelKind::Email | ChannelKind::Phone => {
@@ -109,14 +108,7 @@ impl Letter<'_> {
         let sms = signed_sms(&format!("{}: {}", words.test_subject, words.test_text), sender);
         let texts =
             Texts { subject: words.test_subject.clone(), sms, long: text, ..Texts::default() };
-        let payload = || {
-            Payload::of_test(
-                self.job.delivery.bulletin,
-                started_at,
-                &words.test_subject,
-                &words.test_text,
-            )
-        };
+        let payload = || Payload::of_test(self.job.delivery.bulletin, started_at, &words.test_text);
         message.issued_at = started_at;
         self.of_texts(message, &texts, "test.pdf", payload);
     }
@@ -140,7 +132,10 @@ impl Letter<'_> {
         message.subject.clone_from(&texts.subject);
         message.text = match self.job.channel {
             ChannelKind::Sms => texts.sms.clone(),
-            ChannelKind::Webhook | ChannelKind::Wrs => self.json(&payload(), message),
+            ChannelKind::Webhook | ChannelKind::Wrs => {
+                let sms = (self.job.mode != Traffic::Test).then_some(texts.sms.as_str());
+                self.json(&payload(), message, sms)
+            }
             ChannelKind::Fax => {
                 let pdf = fax::pdf(&texts.subject, &texts.long);
                 message.files.push(Attachment::new(file.into(), "application/pdf", pdf.into()));
@@ -166,7 +161,7 @@ impl Letter<'_> {
         format!("{text}\n{invitation}\n{}\n", message.link)
     }
 
-    fn json(&self, payload: &Payload, message: &Message) -> String {
+    fn json(&self, payload: &Payload, message: &Message, sms: Option<&str>) -> String {
         let Job { level, eta, must_confirm, .. } = *self.job;
         let (delivery, institution) = (message.id, message.institution);
         payload.to(&Personal {
@@ -176,6 +171,8 @@ impl Letter<'_> {
             eta,
             must_confirm,
             confirm_url: &message.link,
+            subject: &message.subject,
+            sms,
         })
     }
 }

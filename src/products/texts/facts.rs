@@ -40,6 +40,8 @@ pub struct Facts<'a> {
     /// The levels that occur, worst first.
     levels: Vec<Level>,
     pub worst_level: Option<&'a str>,
+    /// True only in a subject that gives its reader's level in place of the country's worst.
+    is_readers_level: bool,
     is_assessed: bool,
     gives_arrivals: bool,
     segments: Vec<Row<'a>>,
@@ -154,6 +156,7 @@ impl<'a> Facts<'a> {
             other_centres: &bulletin.decision.other_centres,
             worst_level: levels.first().map(|level| words.level(*level)),
             levels,
+            is_readers_level: false,
             is_assessed: bulletin.decision.assessment.is_some() || !bulletin.segments.is_empty(),
             gives_arrivals,
             segments: spell.rows(&bulletin.segments, gives_arrivals),

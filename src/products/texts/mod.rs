@@ -111,6 +111,30 @@ impl Composer {
         [own, provinces].iter().find_map(|own| self.fitted_sms(sheet, own, words).ok())
     }
 
+    /// The subject for those who answer for these areas. It gives their level in place of the
+    /// country's worst, and no level where the bulletin gives them none. Absent where the
+    /// bulletin's own subject serves.
+    pub fn subject_for(&self, sheet: &Sheet, areas: &[Area]) -> Option<String> {
+        let places = &self.profile.policy.places;
+        let own: Vec<AreaKey> = areas.iter().map(|area| places.coast_key(area)).collect();
+        let level = sheet.lists.level_of(&own, places);
+        if level == Some(sheet.lists.worst_level()?) {
+            return None;
+        }
+        let words = self.profile.words.get(&sheet.language)?;
+        let facts = context! {
+            worst_level => level.map(|level| words.level(level)),
+            is_readers_level => level.is_some(),
+            level => (),
+            level_name => (),
+            short => Serde(sheet.lists.cut(usize::MAX - 1, &[], words)),
+            ..sheet.facts.clone()
+        };
+        let product = format!("{}subject", sheet.family);
+        let subject = self.templates.render(&product, &sheet.language, facts).ok()?;
+        Some(format!("{}{}", sheet.mark, one_line(&subject)))
+    }
+
     fn languages(&self) -> impl Iterator<Item = (&str, &Words)> {
         let codes = self.profile.policy.languages.iter();
         codes.filter_map(|code| Some((code.as_str(), self.profile.words.get(code)?)))

@@ -72,6 +72,29 @@ impl Lists {
             .any(|coast| coast.keys.contains(area))
     }
 
+    /// The worst level that the bulletin itself gives any coast.
+    pub fn worst_level(&self) -> Option<Level> {
+        self.areas.first().map(|coast| coast.level)
+    }
+
+    /// The highest of these areas under any warning, or `NoThreat` where they are only lifted.
+    /// Absent where the bulletin does not say.
+    pub fn level_of(&self, own: &[AreaKey], places: &Gazetteer) -> Option<Level> {
+        let warned = [&self.areas, &self.others].map(|coasts| readers(coasts, own));
+        if let Some(level) = warned.into_iter().flatten().map(|(level, ..)| level).max() {
+            return Some(level);
+        }
+        // A warned coast that cannot be placed may be the reader's.
+        let may_be_warned = self.areas.iter().chain(&self.others).any(|coast| {
+            let [district, _] = &coast.keys;
+            let is_in_own_province = own.iter().any(|area| area.0 == district.0);
+            (is_in_own_province && !places.knows_district(district))
+                || !places.knows_province(&coast.province)
+        });
+        let is_lifted = readers(&self.lifted, own).is_some() && !may_be_warned;
+        is_lifted.then_some(Level::NoThreat)
+    }
+
     /// Absent where the reader's own area would leave no room for the worst level.
     pub fn cut<'a>(&'a self, room: usize, own: &[AreaKey], words: &'a Words) -> Option<Short<'a>> {
         // Its level is the highest over all earthquakes. One that is lifted must not take the
