@@ -23,6 +23,8 @@ pub(super) const FILES: &[(&str, &str)] = embedded! {
     "review/frame.html" "review/list.html" "review/local.html" "review/log.html"
     "review/performance.html" "review/review.html" "review/then.html" "sign-in.html"
     "station.html" "stations.html" "subscribe.html" "subscription.html"
+    "receiver/broadcast.html" "receiver/decision.html" "receiver/deliveries.html"
+    "receiver/guidance.html"
     "words/admin/id.toml" "words/admin/terms.toml" "words/console/id.toml"
     "words/console/terms.toml" "words/receiver/id.toml" "words/receiver/terms.toml"
     "words/review/id.toml" "words/review/terms.toml" "words/site/id.toml" "words/site/terms.toml"
