@@ -60,7 +60,7 @@ test("a newcomer takes both seats of the demo, and in the middle of it every pag
   await sees(page, "EXERCISE Tsunami Warning", "#letters-sms");
   await page.locator("#turn a.button").click();
   await press(page, "Confirm receipt", /^Evacuate…/, /^Exercise: Evacuate: tell people, and sound 2 sirens$/);
-  await sees(page, "Sounded");
+  await sees(page, /^Sound(ing|ed)$/);
 
   // The play waits at each turn of its visitor's, and so stands still at the first Warning 3.
   await eventually(async () => {

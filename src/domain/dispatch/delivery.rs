@@ -172,9 +172,14 @@ impl Delivery {
             .collect()
     }
 
-    /// A live message in the local outbox has reached nobody.
+    /// It went to the local outbox, and to no gateway.
+    pub fn is_in_outbox(&self) -> bool {
+        self.via.as_deref() == Some(LOCAL_OUTBOX)
+    }
+
+    /// A live message in the local outbox has reached nobody. An exercise's players read it there.
     pub fn is_kept_here(&self) -> bool {
-        self.mode != Traffic::Exercise && self.via.as_deref() == Some(LOCAL_OUTBOX)
+        self.mode != Traffic::Exercise && self.is_in_outbox()
     }
 
     /// Nobody has it, and nobody is about to.

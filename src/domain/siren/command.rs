@@ -127,6 +127,17 @@ pub enum CommandStatus {
     Skipped,
 }
 
+/// How a command stands at one moment. Its status alone stays `sounded` for good.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SirenPhase {
+    Sounding,
+    /// By its controller's own report.
+    Finished,
+    #[serde(untagged)]
+    Other(CommandStatus),
+}
+
 impl SirenOrder {
     pub fn of_evacuation(
         id: Uuid,
@@ -264,15 +275,54 @@ impl SirenCommand {
             && self.sounded_at.is_some_and(|at| at + EVACUATION > time)
     }
 
+    pub fn phase(&self, now: Timestamp) -> SirenPhase {
+        match self.status {
+            CommandStatus::Sounded if self.finished_at.is_some() => SirenPhase::Finished,
+            CommandStatus::Sounded if self.is_heard_after(now) => SirenPhase::Sounding,
+            status => SirenPhase::Other(status),
+        }
+    }
+
     /// A second command would add nothing: this one is being tried, or is sounding.
     pub fn keeps_busy(&self, now: Timestamp) -> bool {
         match self.status {
-            CommandStatus::Sounded => self.finished_at.is_none() && self.is_heard_after(now),
+            CommandStatus::Sounded => self.phase(now) == SirenPhase::Sounding,
             _ => {
                 self.is_unanswered()
                     && self.order.signal == Signal::Evacuation
                     && now < self.order.expires_at
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::wire_name;
+    use crate::fixtures::{at, siren};
+
+    #[test]
+    fn a_siren_is_sounding_only_until_it_finishes_or_its_time_is_up() {
+        let order = SirenOrder::of_evacuation(
+            Uuid::nil(),
+            &siren(false),
+            Grounds::Decision,
+            "",
+            at("09:00"),
+        );
+        let report = |state| SirenEvent::SirenReported {
+            command: order.reference(),
+            state,
+            sounded_at: None,
+            detail: None,
+        };
+        let commanded =
+            SirenCommand::after(None, &SirenEvent::SirenCommanded(order.clone()), at("09:00"));
+        let sounding = commanded.unwrap().evolved(&report(SirenState::Sounding), at("09:00"));
+        assert_eq!(wire_name(sounding.phase(at("09:02"))), "sounding");
+        assert_eq!(wire_name(sounding.phase(at("09:03"))), "sounded");
+        let finished = sounding.evolved(&report(SirenState::Finished), at("09:01"));
+        assert_eq!(wire_name(finished.phase(at("09:02"))), "finished");
     }
 }

@@ -10,7 +10,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-pub use self::command::{CommandStatus, SirenCommand, SirenEvent, SirenOrder, SirenState};
+pub use self::command::{
+    CommandStatus, SirenCommand, SirenEvent, SirenOrder, SirenPhase, SirenState,
+};
 pub use self::schedule::MonthlyTest;
 use super::Mode;
 

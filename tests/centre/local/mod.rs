@@ -1,8 +1,11 @@
 //! The last mile: localities' procedures, their guidance and their sirens.
 
 mod isolation;
+mod links;
+mod lowering;
 mod responses;
 mod sirens;
+mod subjects;
 
 use serde_json::{Value, json};
 
@@ -61,7 +64,18 @@ fn path_of(response: &Value) -> String {
 /// Warning 1 for a new earthquake off Sumatra, with these coasts of Aceh at these levels.
 fn warn(centre: &Centre, mode: &str, coasts: &[(&str, &str)]) -> Value {
     let answer = centre.duty.post(&format!("/v1/reports?mode={mode}"), &quake("a", 8.9));
-    let earthquake = answer.header("location");
+    release_levels(centre, answer.header("location"), coasts)
+}
+
+/// Warning 1 for a second earthquake, far enough from that of [`warn`] to be another.
+fn warn_again(centre: &Centre, coasts: &[(&str, &str)]) -> Value {
+    let mut report = quake("b", 8.2);
+    report["latitude"] = json!(-3.5);
+    report["longitude"] = json!(99.0);
+    release_levels(centre, &centre.report(&report), coasts)
+}
+
+fn release_levels(centre: &Centre, earthquake: &str, coasts: &[(&str, &str)]) -> Value {
     let coast = |(name, level): &(&str, &str)| json!({ "province": "NAD", "name": name, "level": level, "eta": minutes_from_now(20) });
     let segments: Value = coasts.iter().map(coast).collect();
     centre
@@ -71,6 +85,21 @@ fn warn(centre: &Centre, mode: &str, coasts: &[(&str, &str)]) -> Value {
     centre.release(earthquake)
 }
 
+/// The newest in the outbox to this address, once there are so many.
+fn letter_to(centre: &Centre, address: &str, count: usize) -> Value {
+    eventually("a letter", || {
+        let outbox = centre.duty.all("/v1/outbox");
+        let own: Vec<_> = outbox.as_array()?.iter().filter(|it| it["to"] == address).collect();
+        (own.len() == count).then(|| own[0].clone())
+    })
+}
+
 fn task<'a>(response: &'a Value, id: &str) -> &'a Value {
     response["tasks"].as_array().unwrap().iter().find(|it| it["id"] == id).unwrap()
+}
+
+/// The path of the page on which a letter is confirmed.
+fn link_in(letter: &Value) -> String {
+    let (_, token) = text(&letter["link"]).split_once("/confirm/").unwrap();
+    format!("/confirm/{token}")
 }

@@ -42,6 +42,7 @@ impl Console {
         else {
             return Ok(json!({}));
         };
+        let is_newest = it.bulletins.last().is_some_and(|newest| newest.id == bulletin.id);
         centre.handed_on_if_possible().await;
         let (filter, now) = (Filter::bulletin(bulletin.id), centre.now());
         let deliveries = centre.views.deliveries(&filter, Paging::ALL).await?.oldest_first();
@@ -93,12 +94,14 @@ impl Console {
         });
         let localities = standings.iter().take(MOST_ROWS).map(|it| json!({
             "id": it.response.id, "name": it.response.opening.locality_name, "outlook": it.outlook,
-            "decision": it.response.decisions.last(), "overdue": it.overdue, "sirens": it.sirens,
+            "decision": it.response.standing_decision(), "closed_at": it.response.closed_at, "overdue": it.overdue,
+            "guidance_due": it.guidance_due, "unreachable": it.unreachable.len(),
+            "sirens": tally(it.last_siren_commands().iter().map(|command| wire_name(command.phase(now)))),
         }));
         Ok(json!({
-            "bulletin": bulletin.id, "is_newest": bulletin.sequence as usize == it.bulletins.len(), "find": asked.find,
+            "bulletin": bulletin.id, "is_newest": is_newest, "find": asked.find,
             "bulletins": Value::from_iter(it.bulletins.iter().map(|it| json!({ "id": it.id, "kind": it.kind, "label": it.label, "issued_at": it.issued_at }))),
-            "sent": tally(deliveries.iter().map(|it| if it.is_kept_here() { "kept".into() } else { wire_name(it.status) })),
+            "sent": tally(deliveries.iter().map(|it| if it.is_in_outbox() { "kept".into() } else { wire_name(it.status) })),
             "confirmed": confirmed,
             "left_out": rows.len().saturating_sub(MOST_ROWS),
             "rows": Value::from_iter(rows.iter().take(MOST_ROWS).map(row)),
