@@ -151,11 +151,21 @@ impl<'a> Outcome<'a> {
         self.bulletins.iter().position(|it| it.id == id).or_else(of_guidance)
     }
 
+    fn lets_people_return(&self, guidance: Uuid) -> bool {
+        let mut all = self.responses.iter().flat_map(|response| &response.guidance);
+        all.any(|other| other.id == guidance && !other.action.is_protective())
+    }
+
     pub async fn everyone_has_the_newest(&self) -> Result<()> {
         for it in &self.deliveries {
             let has_arrived = self.received.iter().any(|other| other.id == it.id);
+            let is_withheld = self.lets_people_return(it.bulletin)
+                && it
+                    .last_error
+                    .as_ref()
+                    .is_some_and(|error| error.contains("danger has been reported"));
             ensure!(
-                it.status == DeliveryStatus::Superseded || has_arrived,
+                it.status == DeliveryStatus::Superseded || is_withheld || has_arrived,
                 "a message to {} is {:?}, and never came",
                 it.institution_name,
                 it.status
