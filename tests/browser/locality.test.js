@@ -153,7 +153,7 @@ test("a hundred aftershocks bury neither the evacuation nor the warning for broa
   assert.match(unfolded[0], /M8\.5.*Evacuate/);
   assert.equal(await page.locator(".response > summary").first().innerText(), unfolded[0]);
   assert.match(await page.locator("[data-alarm]").getAttribute("data-title"), /MAJOR WARNING/);
-  await sees(page, /Not listed: \d+ older responses/);
+  await sees(page, "Older responses are not listed");
   await photograph(page, "aftershocks");
 
   await page.goto(`${centre.url}/receiver/media`);

@@ -201,7 +201,7 @@ impl Receiver {
 
         let mut responses = self.responses(mode, &in_force).await?;
         let pressing = responses.iter().filter(|response| response.is_pressing()).count();
-        let left_out = responses.len().saturating_sub(pressing + MOST_MINOR_RESPONSES);
+        let has_more = responses.len() > pressing + MOST_MINOR_RESPONSES;
         responses.truncate(pressing + MOST_MINOR_RESPONSES);
         let own_responses = || responses.iter().filter(|response| response.locality == own.id);
         let is_felt = |earthquake| {
@@ -218,7 +218,7 @@ impl Receiver {
             "has_map": has_map,
             "version": in_force.iter().map(|it| it.bulletin.as_fields().0).fold(0, u32::wrapping_add),
             "bulletins": self.bulletins(mode, &in_force, &warnings, messages).await?,
-            "responses_left_out": left_out,
+            "has_more_responses": has_more,
             "responses": response::facts(responses, Some(own.id), &self.visit).await?,
         }))
     }
