@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use uuid::Uuid;
 
-use super::history::{events_of, fold};
+use super::history::{events_of, fold, restores};
 use super::{Filter, Paging, Views};
 use crate::domain::dispatch::{Confirmation, Delivery, DeliveryStatus, DispatchEvent};
 use crate::domain::policy::Criteria;
@@ -22,6 +22,9 @@ impl Views {
             local.deliveries = self.deliveries(&filter, Paging::ALL).await?.oldest_first();
         }
         case.accounts = self.account_entries(&case.signers()).await?;
+        let mut restores = restores(&*self.store).await?;
+        restores.retain(|restore| case.may_have_lost_events_to(restore));
+        case.restores = restores;
         Ok(Some(case))
     }
 
@@ -109,7 +112,8 @@ impl Views {
         let sql = "SELECT json_quote(id) FROM earthquakes e WHERE mode = $1 AND NOT body ->> 'imported'
                      AND unixepoch(body ->> 'opened_at') BETWEEN $2 AND $3
                      AND (body ->> 'outcome' IN ('information', 'warning') OR body ->> 'last_bulletin' IS NOT NULL
-                          OR body ->> '$.parameters.magnitude' >= $4)
+                          OR body ->> '$.parameters.magnitude' >= $4
+                          OR EXISTS (SELECT 1 FROM open_proposals p WHERE p.earthquake = e.id))
                      AND NOT EXISTS (SELECT 1 FROM bulletins b WHERE b.earthquake = e.id
                                      AND b.body ->> 'kind' IN ('warning_1', 'warning_2', 'warning_3'))";
         let query = sqlx::query_scalar(sql).bind(mode.as_str());

@@ -125,3 +125,25 @@ pub async fn of_delivery(
     }
     Ok(events)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::bulletin::Kind;
+    use crate::events::{Append, Priority};
+    use crate::fixtures::{TestStore, envelope};
+
+    #[actix_web::test]
+    async fn a_year_that_an_older_store_has_forgotten_goes_on_from_its_last_number() {
+        let test = TestStore::new().await;
+        let events = [(2012, 41), (2012, 42), (2013, 1)].map(|(year, warnings)| {
+            let series = Series { year, warnings, ..Series::default() };
+            SeriesEvent::BulletinNumbered { bulletin: Uuid::nil(), series }
+        });
+        let append = Append::new(Stream::Series(Mode::Live), None, &envelope().origin, events);
+        test.store.append(vec![append], Priority::Urgent).await.unwrap();
+        let (series, _) = series_for_numbering(&*test.store, Mode::Live, 2012).await.unwrap();
+        assert_eq!(series.next_number(Kind::Warning1, 2012), 43);
+        test.database.close().await;
+    }
+}

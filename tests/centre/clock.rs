@@ -94,3 +94,20 @@ fn a_year_ahead_for_a_moment_signs_nobody_out() {
     set_clock(&centre, "+0");
     centre.admin.get("/v1/accounts").expect(200);
 }
+
+#[test]
+#[ignore = "needs libfaketime"]
+fn one_bulletin_a_year_ahead_leaves_later_serials_in_their_own_year() {
+    let mut centre = Centre::start();
+    restart_with_clock(&mut centre, "+0");
+    let earthquake = centre.report(&quake("a", 8.9));
+    let first = centre.release(&earthquake)["serial"].take();
+    let [ahead, after] = ["+366d", "+0"].map(|offset| {
+        set_clock(&centre, offset);
+        let draft = json!({ "kind": "warning_1" });
+        centre.duty.post(&format!("{earthquake}/proposals"), &draft).expect(201);
+        centre.release(&earthquake)["serial"].take()
+    });
+    assert_ne!(ahead["year"], first["year"]);
+    assert_eq!((&after["year"], &after["number"]), (&first["year"], &json!(2)));
+}

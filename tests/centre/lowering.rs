@@ -180,3 +180,13 @@ fn the_public_is_not_told_no_warning_while_one_is_proposed() {
     centre.duty.post("/v1/reports", &report).expect(201);
     assert!(!centre.stranger.get("/").text.contains("<td>No warning"));
 }
+
+#[test]
+fn the_public_page_of_an_all_clear_says_that_another_warning_has_come() {
+    let centre = Centre::start();
+    let end = centre.end(&centre.release(&centre.report(&quake("a", 8.9))));
+    let page = || centre.stranger.get(&format!("/bulletins/{}", text(&end["id"]))).text;
+    assert!(!page().contains("tsunami warning is in force."));
+    centre.release(&centre.report(&quake("b", 8.2)));
+    assert!(page().contains("tsunami warning is in force."));
+}

@@ -7,7 +7,10 @@ use serde_json::{Value, json};
 use crate::support::*;
 
 /// Each event as its id, name and data.
-fn follow(client: &Client, query: &str) -> impl Iterator<Item = (String, String, Value)> + use<> {
+pub fn follow(
+    client: &Client,
+    query: &str,
+) -> impl Iterator<Item = (String, String, Value)> + use<> {
     let response = client.open("GET", &format!("/v1/stream{query}"), b"");
     assert_eq!(response.headers()["content-type"], "text/event-stream");
     let (mut id, mut name) = (String::new(), String::new());

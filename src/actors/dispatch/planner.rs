@@ -176,7 +176,7 @@ impl Planner {
             .and_then(|it| self.reached.remove(it));
         let reached = match kept {
             Some((_, reached)) => reached,
-            None if is_new && bulletin.sequence == 1 => Reached::new(),
+            None if is_new && bulletin.is_first() => Reached::new(),
             None => {
                 let (views, filter) = (&services.views, Filter::earthquake(earthquake));
                 let asked = views.confirmations(&filter, Paging::ALL, Some).await?.rows;

@@ -8,6 +8,7 @@ mod decide;
 mod event;
 mod flags;
 mod forecasting;
+mod levels_standing;
 mod lowering;
 mod objections;
 mod observing;
@@ -30,6 +31,7 @@ mod tests;
 pub use command::{Amendment, Command, Context, Draft, News, Report, Verdict};
 pub use decide::is_within_reach;
 pub use event::{EarthquakeEvent, Rejection, Subject};
+pub use levels_standing::LevelsStanding;
 pub use records::{
     AssessmentRecord, EvidenceRecord, ProposalRecord, ProposalStatus, SolutionRecord,
 };

@@ -39,6 +39,8 @@ pub struct Earthquake {
     pub merged_into: Option<Uuid>,
     /// Present while an officer holds that it was entered by mistake.
     pub dismissal: Option<Rejection>,
+    /// When it was last dismissed.
+    pub dismissed_at: Option<Timestamp>,
     /// The earthquakes that were merged into it, or that it was split from.
     pub taken_from: Vec<Uuid>,
 }
@@ -164,7 +166,10 @@ impl Earthquake {
             }
             EarthquakeEvent::ConfirmationWithdrawn { proposal, .. } => self.sign(proposal, None),
             EarthquakeEvent::ProposalStopped { .. } | EarthquakeEvent::ProposalDeclined { .. } => {}
-            EarthquakeEvent::EarthquakeDismissed(rejection) => self.dismissal = Some(rejection),
+            EarthquakeEvent::EarthquakeDismissed(rejection) => {
+                self.dismissal = Some(rejection);
+                self.dismissed_at = Some(at);
+            }
             EarthquakeEvent::InformationIssued(bulletin)
             | EarthquakeEvent::WarningIssued(bulletin)
             | EarthquakeEvent::ThreatEnded(bulletin)

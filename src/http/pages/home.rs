@@ -112,5 +112,12 @@ pub async fn bulletin_in_full(id: Path<Uuid>, visit: Visit) -> PageReply {
     let newer = newer.map(
         |it| json!({ "id": it.id, "subject": it.texts_in(visit.language).map(|it| &it.subject) }),
     );
-    visit.page("bulletin.html", json!({ "mode": bulletin.mode, "texts": bulletin.texts_in(visit.language), "newer": newer })).await
+    let in_force = views.warnings_in_force(bulletin.mode).await?;
+    let facts = json!({
+        "mode": bulletin.mode,
+        "texts": bulletin.texts_in(visit.language),
+        "newer": newer,
+        "is_another_in_force": in_force.iter().any(|threat| threat.earthquake != bulletin.earthquake),
+    });
+    visit.page("bulletin.html", facts).await
 }

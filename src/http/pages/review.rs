@@ -10,6 +10,8 @@ use uuid::Uuid;
 use super::PageReply;
 use super::visit::Visit;
 use crate::actors::Centre;
+use crate::domain::earthquake::LevelsStanding;
+use crate::domain::observation::standing;
 use crate::domain::{Mode, Timestamp};
 use crate::events::audit::ChainState;
 use crate::http::api::{self, case_of, load_earthquake};
@@ -87,7 +89,8 @@ async fn known_at(
         "at": at, "solution": then.current(), "phase": then.phase, "proposal": then.newest_open_proposal(),
         "coasts": then.current_assessment().map(|it| &it.assessment.segments),
         "bulletin": last.map(|it| json!({ "kind": it.kind, "label": it.label, "issued_at": it.issued_at })),
-        "observations": then.observations,
+        "standing": LevelsStanding::of(&then),
+        "observations": Vec::from_iter(standing(&then.observations).into_iter().map(|(_, seen)| seen)),
         "asked": asked.clone().count(), "confirmed": asked.filter(|it| by_then(it.confirmed_at)).count(),
         "actions": Vec::from_iter(decisions.map(|it| it.action)),
         "sounded": review.sirens.iter().filter(|it| by_then(it.sounded_at)).count(),

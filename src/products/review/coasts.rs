@@ -7,7 +7,7 @@ use uuid::Uuid;
 use super::Case;
 use crate::domain::Timestamp;
 use crate::domain::assessment::{Level, threatened};
-use crate::domain::observation::{Finding, Observation, highest_waves};
+use crate::domain::observation::{Finding, Observation, highest_waves, standing};
 use crate::domain::policy::Policy;
 
 #[derive(Serialize, ToSchema)]
@@ -68,7 +68,8 @@ pub fn gauges(case: &Case) -> Vec<GaugeEntry> {
     let all = &case.earthquake.observations;
     let mut shown: Vec<&Observation> =
         highest_waves(all).into_iter().filter_map(|it| case.earthquake.observation(it)).collect();
-    for observation in all.iter().rev().filter(|it| it.finding != Finding::Wave) {
+    let others = standing(all).into_iter().map(|(_, observation)| observation);
+    for observation in others.rev().filter(|it| it.finding != Finding::Wave) {
         if !shown.iter().any(|it| it.is_from_same_station(observation)) {
             shown.push(observation);
         }

@@ -18,8 +18,9 @@ use super::timeline::title;
 use super::timing::{CalledFor, Timing, first_bulletin};
 use crate::domain::bulletin::Kind;
 use crate::domain::dispatch::{ConfirmationStatus, Delivery, DeliveryStatus};
-use crate::domain::earthquake::{Earthquake, Phase};
+use crate::domain::earthquake::{Earthquake, EarthquakeEvent, Phase};
 use crate::domain::proposal::list_objections;
+use crate::domain::restore::Restore;
 use crate::products::spelling::span;
 
 const MOST_NAMES: usize = 8;
@@ -101,10 +102,53 @@ impl Findings {
         }
     }
 
+    pub fn about_rejections(&mut self, case: &Case) {
+        for entry in &case.entries {
+            let officer = &entry.agent.name;
+            match &entry.event {
+                EarthquakeEvent::ProposalDeclined { proposal, rejection, .. } => {
+                    let Some(record) = case.earthquake.proposal(*proposal) else { continue };
+                    let what = title(record.proposal.kind, &record.label);
+                    let reason = &rejection.reason;
+                    let text = format!(
+                        "{officer} declined proposal {proposal} ({what}). Reason: {reason}"
+                    );
+                    self.add("proposal_declined", text);
+                }
+                EarthquakeEvent::EarthquakeDismissed(rejection) => {
+                    let reason = &rejection.reason;
+                    self.add(
+                        "dismissed",
+                        format!("{officer} dismissed the earthquake. Reason: {reason}"),
+                    );
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub fn about_restores(&mut self, restores: &[Restore]) {
+        for restore in restores {
+            let text = format!(
+                "At {} the centre was restored from a backup of {}. Whatever it did between those \
+                 times is not in this log.",
+                restore.restored_at.format("%F %T"),
+                restore.backed_up_at.format("%F %T")
+            );
+            self.add("restored", text);
+        }
+    }
+
     pub fn about_bulletins(&mut self, earthquake: &Earthquake) {
         if earthquake.phase == Phase::Warning {
             self.add("still_in_force", "The warning is still in force.");
         }
+        let not_forecast = earthquake.bulletins.iter().flat_map(|bulletin| &bulletin.not_forecast);
+        self.list(
+            "coasts_not_forecast",
+            "A warning went out with no forecast and no level for",
+            not_forecast.map(|coast| &coast.name),
+        );
         for bulletin in &earthquake.bulletins {
             let what = title(bulletin.kind, &bulletin.label);
             if let Some(overridden) = &bulletin.decision.overridden {

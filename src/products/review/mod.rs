@@ -35,8 +35,12 @@ use crate::domain::bulletin::Bulletin;
 use crate::domain::dispatch::{Confirmation, Delivery, DeliveryStatus, LOCAL_OUTBOX};
 use crate::domain::earthquake::{Earthquake, EarthquakeEvent};
 use crate::domain::policy::Policy;
+use crate::domain::restore::Restore;
 use crate::domain::siren::SirenCommand;
 use crate::domain::{Mode, Timestamp};
+
+/// Confirmations and local decisions can still come this long after an earthquake's last event.
+const AFTERMATH: chrono::TimeDelta = chrono::TimeDelta::days(1);
 
 /// Everything on record about one earthquake, oldest first.
 #[derive(Default)]
@@ -48,6 +52,8 @@ pub struct Case {
     pub responses: Vec<LocalCase>,
     /// What the register has on the accounts of those who signed.
     pub accounts: Vec<AccountEntry>,
+    /// The restores that may have lost a part of it.
+    pub restores: Vec<Restore>,
 }
 
 pub struct Entry {
@@ -94,6 +100,18 @@ impl Case {
     /// The accounts of those who confirmed a proposal or released a bulletin.
     pub fn signers(&self) -> BTreeSet<Uuid> {
         self.entries.iter().filter_map(|entry| credentials::signer(&entry.event)?.account).collect()
+    }
+
+    /// Whether the time that this restore has lost lies within the earthquake's own.
+    pub fn may_have_lost_events_to(&self, restore: &Restore) -> bool {
+        let earthquake = &self.earthquake;
+        let origin_time = earthquake.current().map(|record| record.solution.parameters.origin_time);
+        let has_begun = earthquake.opened_at <= restore.restored_at
+            || (earthquake.mode == Mode::Live && origin_time <= Some(restore.restored_at));
+        let last_entry_at = self.entries.last().map(|entry| entry.at);
+        let goes_on =
+            earthquake.is_a_threat() || last_entry_at > Some(restore.backed_up_at - AFTERMATH);
+        has_begun && goes_on && !earthquake.imported
     }
 
     /// Of the bulletins, and of the localities' guidance.
@@ -165,8 +183,10 @@ impl Review {
         let chain = last_mile::chains(case, &districts, policy);
 
         let mut findings = Findings::new(earthquake.id);
+        findings.about_restores(&case.restores);
         findings.about_timing(earthquake, &timing);
         findings.about_proposals(earthquake);
+        findings.about_rejections(case);
         findings.about_bulletins(earthquake);
         findings.about_signatures(&decisions);
         if earthquake.trigger().is_some() {

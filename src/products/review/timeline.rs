@@ -10,7 +10,9 @@ use crate::domain::assessment::{Level, Segment};
 use crate::domain::bulletin::Kind;
 use crate::domain::earthquake::{Earthquake, EarthquakeEvent};
 use crate::domain::evidence::Evidence;
+use crate::domain::observation::Withdrawal;
 use crate::domain::policy::Policy;
+use crate::domain::proposal::list_objections;
 use crate::domain::solution::{Nature, Parameters};
 use crate::domain::{Timestamp, wire_name};
 
@@ -52,6 +54,7 @@ pub fn of(case: &Case, policy: &Policy) -> Vec<Moment> {
         let Some((kind, what)) = sentence(&entry.event, earthquake) else { continue };
         let who = match &entry.event {
             EarthquakeEvent::ProposalMade(_) if !entry.is_officers_own => "the procedure",
+            EarthquakeEvent::ProposalStopped { .. } => "the procedure",
             event => event.bulletin().map_or(&entry.agent.name, |it| &it.decision.released_by.name),
         };
         let is_new = last_note.replace((entry.at, &entry.note)) != Some((entry.at, &entry.note));
@@ -153,6 +156,32 @@ fn sentence(event: &EarthquakeEvent, earthquake: &Earthquake) -> Option<(&'stati
                     title(record.proposal.kind, &record.label)
                 ),
             )
+        }
+        EarthquakeEvent::RaisedLevelsChanged { levels } => {
+            let coasts = Vec::from_iter(levels.iter().map(|raised| raised.segment.clone()));
+            (
+                "decision",
+                format!("Levels that people have raised, and that stay: {}", tally(&coasts)),
+            )
+        }
+        EarthquakeEvent::ObservationWithdrawn(withdrawal) => {
+            let Withdrawal { observation, corrected_by, reason, .. } = withdrawal;
+            let fate = corrected_by.map_or("withdrawn".into(), |by| format!("corrected by {by}"));
+            ("decision", format!("Observation {observation} {fate}: {reason}"))
+        }
+        EarthquakeEvent::ConfirmationWithdrawn { proposal, reason } => {
+            let reason = reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
+            ("decision", format!("The confirmation of proposal {proposal} is taken back{reason}"))
+        }
+        EarthquakeEvent::ProposalStopped { proposal, objections } => {
+            let objections = list_objections(objections);
+            ("decision", format!("Proposal {proposal} stopped, because {objections}"))
+        }
+        EarthquakeEvent::ProposalDeclined { proposal, rejection, .. } => {
+            ("decision", format!("Proposal {proposal} declined: {}", rejection.reason))
+        }
+        EarthquakeEvent::EarthquakeDismissed(rejection) => {
+            ("decision", format!("Dismissed as a mistake: {}", rejection.reason))
         }
         issued => {
             let bulletin = issued.bulletin()?;

@@ -80,7 +80,8 @@ pub fn first_bulletin(earthquake: &Earthquake) -> Option<&Bulletin> {
 
 fn called_for(earthquake: &Earthquake, policy: &Policy) -> Option<CalledFor> {
     // The earthquake that it was merged into answers for whatever was left to send.
-    let answers_for_itself = earthquake.merged_into.is_none();
+    let answers_for_itself =
+        earthquake.merged_into.is_none() && !was_dismissed_in_time(earthquake, policy);
     let was_proposed = answers_for_itself && !earthquake.proposals.is_empty();
     if earthquake.has_warned() || (answers_for_itself && needed_a_warning(earthquake, policy)) {
         Some(CalledFor::Warning)
@@ -89,6 +90,12 @@ fn called_for(earthquake: &Earthquake, policy: &Policy) -> Option<CalledFor> {
     } else {
         None
     }
+}
+
+/// A dismissal that comes later does not excuse the officers for having let the limit pass.
+fn was_dismissed_in_time(earthquake: &Earthquake, policy: &Policy) -> bool {
+    let allowed_until = earthquake.opened_at + policy.timing.first_bulletin_minutes.span();
+    earthquake.dismissal.is_some() && earthquake.dismissed_at <= Some(allowed_until)
 }
 
 /// A proposed warning counts unless newer information replaced it before the officers had had the

@@ -4,7 +4,7 @@ use chrono::{DateTime, Datelike, TimeZone};
 use serde::Serialize;
 
 use crate::domain::Timestamp;
-use crate::domain::assessment::{Level, Segment, arrivals, levels};
+use crate::domain::assessment::{CoastName, Level, Segment, arrivals, levels};
 use crate::domain::bulletin::{Bulletin, Kind};
 use crate::domain::evidence::LastWord;
 use crate::domain::incident::Trigger;
@@ -46,6 +46,7 @@ pub struct Facts<'a> {
     gives_arrivals: bool,
     segments: Vec<Row<'a>>,
     lifted: Vec<Row<'a>>,
+    not_forecast: &'a [CoastName],
     /// In order of time.
     pub waves: Vec<Wave>,
     calm: Vec<&'a str>,
@@ -137,7 +138,7 @@ impl<'a> Facts<'a> {
         Self {
             kind: bulletin.kind,
             warns: bulletin.kind.warns(),
-            is_first: bulletin.sequence == 1,
+            is_first: bulletin.is_first(),
             label: &bulletin.label,
             serial: &bulletin.serial.text,
             sender: &profile.sender,
@@ -161,6 +162,7 @@ impl<'a> Facts<'a> {
             gives_arrivals,
             segments: spell.rows(&bulletin.segments, gives_arrivals),
             lifted: spell.rows(&bulletin.lifted, false),
+            not_forecast: &bulletin.not_forecast,
             widths: Widths {
                 province: width(coasts().map(|it| &it.province), 8),
                 segment: width(coasts().map(|it| &it.name), 17),

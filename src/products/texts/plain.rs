@@ -33,5 +33,8 @@ pub fn long(headline: &str, bulletin: &Bulletin, words: &Words) -> String {
         let level = words.level(segment.level);
         lines.push(format!("{level}  {}  {}  {eta}", segment.province, segment.name));
     }
+    for coast in &bulletin.not_forecast {
+        lines.push(format!("NOT FORECAST  {}  {}", coast.province, coast.name));
+    }
     lines.join("\n")
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use uuid::Uuid;
 
 use crate::domain::access::Agent;
-use crate::domain::assessment::{Level, Segment};
+use crate::domain::assessment::{CoastName, Level, Segment};
 use crate::domain::bulletin::{Bulletin, Decision, Heading, Kind};
 use crate::domain::evidence::{LastWord, Stance};
 use crate::domain::incident::Trigger;
@@ -33,6 +33,7 @@ pub fn bare(kind: Kind) -> Bulletin {
         earthquake: Uuid::nil(),
         mode: Mode::Exercise,
         sequence: 1,
+        sequences_skipped: 0,
         kind,
         label: kind.label(None),
         serial: Serial { number: 1, year: 1970, text: String::new() },
@@ -51,6 +52,7 @@ pub fn bare(kind: Kind) -> Bulletin {
         },
         segments: Vec::new(),
         lifted: Vec::new(),
+        not_forecast: Vec::new(),
         observations: Vec::new(),
         other_threats: Vec::new(),
         decision: Decision {
@@ -101,6 +103,9 @@ fn full(kind: Kind) -> Bulletin {
     bulletin.decision.grounds = Some("Grounds".into());
     bulletin.segments = if kind.warns() { coasts.clone() } else { Vec::new() };
     bulletin.lifted = coasts.clone();
+    let name = String::from("Far shore");
+    bulletin.not_forecast =
+        vec![CoastName { province: name.clone(), district: name.clone(), name }];
     bulletin.observations = [Finding::Wave, Finding::Calm].map(observation).to_vec();
     bulletin.other_threats = vec![Threat {
         earthquake: Uuid::max(),

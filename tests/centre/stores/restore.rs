@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::copies::point_at;
+use crate::stream::follow;
 use crate::support::*;
 
 fn warn(centre: &Centre, earthquake: &str, height_m: f64) -> Value {
@@ -64,4 +65,24 @@ fn a_warning_after_a_restore_is_not_taken_for_one_that_was_lost() {
     // The same backup serves a second time, and again nothing that it had lost comes back.
     restore(&mut centre, &backup, "restored again");
     assert_ne!(warn(&centre, &earthquake, 5.0)["id"], major["id"]);
+}
+
+#[test]
+fn a_stream_that_had_heard_lost_events_misses_no_warning_after_a_restore() {
+    let mut centre = Centre::start();
+    centre.institution("Aceh", false);
+    let earthquake = centre.report(&quake("a", 8.9));
+    let backup = centre.file("backup").to_str().unwrap().to_owned();
+    centre.run(&["backup", &backup]).unwrap();
+    let mut heard = follow(&centre.duty, "");
+    warn(&centre, &earthquake, 0.2);
+    let (last_id, ..) = heard.find(|(_, name, _)| name == "delivery").unwrap();
+
+    restore(&mut centre, &backup, "restored");
+    let major = warn(&centre, &earthquake, 5.0);
+    warn(&centre, &earthquake, 6.0);
+    let mut resumed = follow(&centre.duty.with("Last-Event-ID", &last_id), "");
+    let (id, _, bulletin) = resumed.find(|(_, name, _)| name == "bulletin").unwrap();
+    assert_eq!(bulletin["id"], major["id"]);
+    assert!(id.parse::<u64>().unwrap() > last_id.parse().unwrap());
 }

@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::Console;
-use super::situation::Standing;
-use crate::domain::earthquake::Earthquake;
+use crate::domain::earthquake::{Earthquake, LevelsStanding};
 use crate::products::changes::{changes, row_id};
 
 impl Console {
@@ -25,7 +24,7 @@ impl Console {
         let raised_by: BTreeMap<_, _> =
             raised.map(|raised| (row_id(&raised.segment, places), &raised.raised_by)).collect();
         json!({
-            "standing": Standing::of(it),
+            "standing": LevelsStanding::of(it),
             "raised_by": raised_by,
             "assessment": record.map(|it| json!({
                 "number": it.number, "solution": it.solution, "recorded_at": it.recorded_at,

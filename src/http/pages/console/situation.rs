@@ -3,44 +3,14 @@
 
 use std::cmp::Reverse;
 
-use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::Console;
 use crate::domain::assessment::Segment;
-use crate::domain::earthquake::{Earthquake, Phase};
+use crate::domain::earthquake::{Earthquake, LevelsStanding, Phase};
 use crate::domain::series::coasts;
 use crate::http::problem::Problem;
 use crate::products::changes::{Change, changes};
-
-/// What has become of an earthquake's newest levels.
-#[derive(Clone, Copy, PartialEq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Standing {
-    InForce,
-    Proposed,
-    /// No open proposal would send them.
-    Assessed,
-    /// The warning has ended or been retracted, or the earthquake has been dismissed.
-    Over,
-}
-
-impl Standing {
-    pub fn of(earthquake: &Earthquake) -> Self {
-        let newest = earthquake.current_assessment().map(|record| record.number);
-        let last = earthquake.bulletins.last().filter(|bulletin| bulletin.kind.warns());
-        let mut open = earthquake.open_proposals().map(|record| &record.proposal);
-        if last.is_some_and(|bulletin| bulletin.decision.assessment == newest) {
-            Self::InForce
-        } else if open.any(|proposal| proposal.kind.warns() && proposal.assessment == newest) {
-            Self::Proposed
-        } else if earthquake.is_closed() {
-            Self::Over
-        } else {
-            Self::Assessed
-        }
-    }
-}
 
 fn first_wave_first(coast: &Segment) -> impl Ord + use<> {
     (coast.eta.is_none(), coast.eta, Reverse(coast.level))
@@ -68,7 +38,7 @@ impl Console {
         });
         Ok(json!({
             "assessment": assessment.map(|it| json!({ "number": it.number, "source": it.assessment.source })),
-            "standing": Standing::of(earthquake),
+            "standing": LevelsStanding::of(earthquake),
             "in_force": in_force,
             "warnings": Value::from_iter(warnings.iter().map(|threat| json!({
                 "earthquake": threat.earthquake, "bulletin": threat.bulletin, "has_levels": threat.levels_available,
