@@ -220,7 +220,7 @@ impl Answer<'_> {
             None => say("No coast is under threat."),
         }
         let without_figures = self.segments.iter().filter(|segment| segment.level.is_none());
-        let not_forecast = Vec::from_iter(without_figures.map(|segment| &*segment.name));
+        let not_forecast = Vec::from_iter(without_figures.map(|segment| segment.name));
         if !not_forecast.is_empty() {
             say(format!(
                 "Not forecast, for want of water on the grid: {}.",

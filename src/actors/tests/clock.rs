@@ -140,12 +140,15 @@ async fn a_subscriber_is_neither_erased_nor_left_out_by_a_clock_a_year_ahead() {
     let rig = Rig::with(&[]).await;
     let register = &rig.centre.register;
     let asked = Subscription { language: "en".into(), areas: Vec::new(), information: false };
-    register.ask_to_subscribe("reader@example.test", &asked).await.unwrap();
+    register
+        .ask_to_subscribe("reader@example.test", &asked, &crate::fixtures::policy().places)
+        .await
+        .unwrap();
     let id = register.uninvited().await.unwrap()[0].id;
 
     rig.centre.clock.step(A_YEAR);
     register.erase_lapsed_requests().await.unwrap();
-    register.confirm_subscription(id).await.unwrap();
+    register.confirm_subscription(id, &asked).await.unwrap();
     rig.centre.clock.step(-A_YEAR);
 
     let warning = rig.send(1, major_quake()).await;
