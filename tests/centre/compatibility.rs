@@ -142,6 +142,45 @@ async fn a_store_of_format_5_opens_whole() {
     assert_eq!(column(&duty.all("/v1/sirens"), "name"), json!(["Harbour", "Market", "Mosque"]));
 }
 
+/// What the sample of format 6 holds, whichever store it is in.
+fn holds_format_6(reader: &Client) {
+    let listed = reader.all("/v1/earthquakes");
+    assert_eq!(column(&listed, "dismissed"), json!([true, false]));
+    let path = format!("/v1/earthquakes/{}", text(&listed[1]["id"]));
+    let earthquake = reader.get(&path).expect(200);
+    assert_eq!(column(&earthquake["raised_levels"], "name"), json!(["Kota Ambon"]));
+    assert_eq!(column(&earthquake["observations"], "stands"), json!([false, true]));
+    let statuses = column(&earthquake["proposals"], "status");
+    let last_statuses = &statuses.as_array().unwrap()[3..];
+    assert_eq!(last_statuses, ["stopped", "stopped", "declined", "released"]);
+    assert_eq!(column(&earthquake["bulletins"], "sequence"), json!([1, 102]));
+    assert_eq!(earthquake["bulletins"][1]["not_forecast"][0]["name"], "Dry Shore");
+    assert_eq!(reader.all("/v1/responses")[0]["closures"][0]["note"], "Handed over");
+    assert!(reader.get(&format!("{path}/review")).text.contains("restored from a backup"));
+}
+
+#[actix_web::test]
+async fn a_store_of_format_6_opens_whole() {
+    let (_process, _, duty, _folder) = open(include_str!("../samples/format-6.sql")).await;
+    holds_format_6(&duty);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_postgres_store_of_format_2_opens_whole() {
+    let (server, folder) = (Postgres::start(), tempfile::tempdir().unwrap());
+    std::fs::write(server.file("sample.sql"), include_str!("../samples/postgres-2.sql")).unwrap();
+    output(&mut server.tool("psql --no-psqlrc --set ON_ERROR_STOP=1 --file sample.sql postgres"));
+    std::fs::write(folder.path().join("centre.key"), "01".repeat(32)).unwrap();
+    let mut serve = smong(&["serve", "--listen", "127.0.0.1:0", "--database", &server.url()]);
+    serve.arg("--data-dir").arg(folder.path()).stderr(std::process::Stdio::null());
+    let mut process = Process::start(&mut serve);
+    let stranger = Client::stranger(&process.after("Listening on"));
+    let officer = json!({ "name": "duty officer", "password": "sample password" });
+    let session = stranger.post("/v1/sessions", &officer).expect(201);
+    holds_format_6(&stranger.holding(text(&session["token"])));
+}
+
 #[actix_web::test]
 async fn a_report_finds_an_earthquake_that_an_earlier_release_recorded() {
     let (_process, _, duty, _folder) = open(include_str!("../samples/format-1.sql")).await;
