@@ -5,7 +5,7 @@ import { morph } from "./morph.js";
 import { all, eachSecond, show } from "./page.js";
 
 const { dataset } = document.body;
-const state = { drawnAt: Date.now(), drawingTook: 0, heardAt: now(), failures: 0, turn: 0 };
+const state = { drawnAt: Date.now(), drawingTook: 0, heardAt: now(), failures: 0, turn: 0, shownTurn: 0 };
 let isAsking = false;
 let isSignedOut = false;
 
@@ -23,9 +23,12 @@ async function get(address, seconds) {
 
 async function draw() {
   const [turn, started] = [++state.turn, Date.now()];
-  const answer = await get(location.href, 15);
+  const address = location.href;
+  const answer = await get(address, 15);
   const fresh = new DOMParser().parseFromString(await answer.text(), "text/html");
-  if (turn !== state.turn) return;
+  // Waiting for the last of a burst of redraws would keep the first one's news off the screen.
+  if (turn < state.shownTurn || address !== location.href) return;
+  state.shownTurn = turn;
   if (!answer.ok || answer.redirected) return location.reload();
   for (const it of all("noscript", fresh)) it.replaceChildren();
   const focused = document.activeElement;
