@@ -127,6 +127,11 @@ impl LocalResponse {
     /// By its own earthquake alone.
     fn own_outlook(&self, warning: Option<&WarningInForce>, coasts: &[AreaKey]) -> Option<Outlook> {
         let heard = self.bulletins.last()?;
+        // Retracting word that there is no tsunami leaves nothing said, and is no all clear.
+        let has_been_warned = self.bulletins.iter().any(|heard| heard.kind.warns());
+        if heard.kind == Kind::Retraction && !has_been_warned && warning.is_none() {
+            return None;
+        }
         Some(match warning {
             Some(warning) if warning.bulletin == heard.bulletin => heard.outlook,
             Some(warning) => warning.exposure.outlook(coasts, self.was_felt()),

@@ -362,3 +362,11 @@ fn information_calls_off_an_evacuation_that_began_on_the_shaking() {
     assert_eq!(reopened.response.closed_at, None);
     assert!(reopened.tasks(TaskStatus::Waiting).contains(&"decide-2".into()));
 }
+
+#[test]
+fn retracting_word_of_no_tsunami_advises_no_all_clear() {
+    let informed = shaken().hears("08:42", Kind::Information, Danger::NoThreat);
+    assert_eq!(informed.hears("08:44", Kind::Retraction, Danger::Over).situation().outlook, None);
+    let outlook = warned().hears("08:44", Kind::Retraction, Danger::Over).situation().outlook;
+    assert_eq!(outlook.map(|outlook| outlook.advice), Some(Action::AllClear));
+}
