@@ -124,6 +124,7 @@ pub enum Objection {
         location: String,
     },
     EarthquakeGrown,
+    CentreRestored,
     AnotherCentreWarns {
         centre: String,
     },
@@ -138,7 +139,7 @@ impl fmt::Display for Objection {
             Self::OutsideCriteria => {
                 write!(f, "the earthquake is outside the criteria for this bulletin")
             }
-            Self::WarningWithheld => write!(f, "the criteria call for a tsunami warning"),
+            Self::WarningWithheld => write!(f, "a tsunami warning is called for"),
             Self::NoObservation => write!(f, "Warning 3 has no observation to report"),
             Self::LevelsRaised => write!(f, "an assessment not yet sent raises a coast's level"),
             Self::TooEarlyToEnd { earliest } => {
@@ -156,7 +157,10 @@ impl fmt::Display for Objection {
             Self::WaveReported { observation, location } => {
                 write!(f, "a wave has been reported at {location} (observation {observation})")
             }
-            Self::EarthquakeGrown => write!(f, "a newer solution makes the earthquake graver"),
+            Self::EarthquakeGrown => {
+                write!(f, "a newer solution makes the earthquake graver, or moves it far")
+            }
+            Self::CentreRestored => write!(f, "the centre has been restored from a backup"),
             Self::AnotherCentreWarns { centre } => {
                 write!(f, "{centre} has come to hold that there is a threat")
             }

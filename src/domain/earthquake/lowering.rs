@@ -4,7 +4,7 @@
 //! ends the threat, lowers a coast or says that there is no tsunami, danger that is reported after
 //! those stops it. An override covers only what was seen, so it counts for nothing here.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{Context, Earthquake, EarthquakeEvent, ProposalRecord};
 use crate::domain::assessment::{Level, Segment, threatened};
@@ -16,6 +16,8 @@ use crate::domain::proposal::{Objection, Proposal};
 
 /// In magnitude. It more than doubles the moment, which no routine revision does.
 const ALARMING_GROWTH: f64 = 0.25;
+/// An epicentre that moves this far faces other coasts.
+const ALARMING_MOVE_KM: f64 = 200.0;
 /// Within one level, a height has risen once it is this many times what it was.
 const ALARMING_RISE: f64 = 1.5;
 
@@ -23,7 +25,7 @@ impl Earthquake {
     /// The events that close each open proposal which may no longer be released.
     pub(super) fn stop_proposals(&self, context: Context) -> Vec<EarthquakeEvent> {
         let stop = |record: &ProposalRecord| {
-            let mut objections = self.objections_since(record, context.policy);
+            let mut objections = self.objections_since(record, context);
             if objections.is_empty() {
                 return None;
             }
@@ -56,18 +58,32 @@ impl Earthquake {
     pub(super) fn objections_since(
         &self,
         seen: &ProposalRecord,
-        policy: &Policy,
+        context: Context,
     ) -> Vec<Objection> {
+        let policy = context.policy;
         let mut objections = match seen.proposal.kind {
             Kind::Warning4 => {
                 [self.danger_since(seen, policy), self.centres_warning_since(seen)].concat()
             }
             Kind::Information if self.calls_for_warning(policy) => self.danger_since(seen, policy),
             Kind::Information | Kind::Retraction => Vec::new(),
+            _ if self.is_first_with_levels(&seen.proposal) => {
+                self.danger_to_unnamed_coasts(seen, policy)
+            }
             Kind::Warning1 | Kind::Warning2 | Kind::Warning3 => {
                 self.danger_to_lowered_coasts(seen, policy)
             }
         };
+        let newer_warning = self.officers_warning().filter(|it| it.number > seen.proposal.number);
+        if seen.proposal.kind == Kind::Information && newer_warning.is_some() {
+            objections.push(Objection::WarningWithheld);
+        }
+        // The bulletins that the restore has lost may have told of anything.
+        let lowers =
+            !seen.proposal.kind.warns() || !self.lowered_by(&seen.proposal, policy).is_empty();
+        if lowers && context.series.restores.iter().any(|it| it.restored_at >= seen.made_at) {
+            objections.push(Objection::CentreRestored);
+        }
         let withdrawn = self.withdrawn_since(seen);
         objections
             .extend(withdrawn.map(|observation| Objection::ObservationWithdrawn { observation }));
@@ -125,6 +141,37 @@ impl Earthquake {
         danger
     }
 
+    /// Whether it gives levels where the warning in force has none, and so concerns every coast.
+    pub fn is_first_with_levels(&self, proposal: &Proposal) -> bool {
+        let in_force = self.bulletins.last().filter(|bulletin| bulletin.kind.warns());
+        let lacks_levels = in_force.is_some_and(|bulletin| bulletin.decision.assessment.is_none());
+        lacks_levels && proposal.kind.warns() && proposal.assessment.is_some()
+    }
+
+    /// The first levels call off the evacuation of every coast that they put below a Warning. They
+    /// are needed at once, so only news that calls for an evacuation holds them back.
+    fn danger_to_unnamed_coasts(&self, seen: &ProposalRecord, policy: &Policy) -> Vec<Objection> {
+        let is_unexpected = |(_, wave): &(u32, &Observation)| {
+            let expected = wave.gauge.as_ref().and_then(|gauge| gauge.forecast.as_ref());
+            wave.level(&policy.levels) >= Level::Warning
+                && expected.is_none_or(|expected| expected.level < Level::Warning)
+        };
+        let waves = self.waves_since(seen).into_iter().filter(is_unexpected);
+        let mut danger: Vec<_> = waves.map(wave_reported).collect();
+        let to_evacuate = |coast: &&Segment| coast.level >= Level::Warning;
+        let key = |segment| policy.places.segment_key(segment);
+        let named: HashSet<_> =
+            self.segments_of(&seen.proposal).iter().filter(to_evacuate).map(key).collect();
+        let raised = self.coasts_raised_since(&seen.proposal, policy);
+        if raised.into_iter().filter(to_evacuate).any(|coast| !named.contains(&key(coast))) {
+            danger.push(Objection::LevelsRaised);
+        }
+        if self.has_grown_since(seen.proposal.solution) {
+            danger.push(Objection::EarthquakeGrown);
+        }
+        danger
+    }
+
     /// The coasts in force that the proposal lowers or lifts, each with its new level.
     pub(super) fn lowered_by<'a>(
         &'a self,
@@ -166,14 +213,18 @@ impl Earthquake {
         threatened(&current.assessment.segments).filter(is_raised).collect()
     }
 
-    /// Whether the solution in use is much larger than this earlier one, or alone calls for a warning.
+    /// Whether the solution in use is much larger than this earlier one, lies far from it, or alone
+    /// calls for a warning.
     pub(super) fn has_grown_since(&self, solution: u32) -> bool {
         let (Some(then), Some(now)) = (self.solution(solution), self.current()) else {
             return false;
         };
         let magnitudes = then.solution.parameters.magnitude.zip(now.solution.parameters.magnitude);
         let is_larger = magnitudes.is_some_and(|(then, now)| now - then > ALARMING_GROWTH);
-        now.outcome == Outcome::Warning && (is_larger || now.is_graver_than(then))
+        let moved_km =
+            then.solution.parameters.epicentre().km_to(now.solution.parameters.epicentre());
+        let is_alarming = is_larger || moved_km > ALARMING_MOVE_KM || now.is_graver_than(then);
+        now.outcome == Outcome::Warning && is_alarming
     }
 
     fn centres_warning_since(&self, seen: &ProposalRecord) -> Vec<Objection> {

@@ -50,7 +50,10 @@ impl Earthquake {
         let unobserved = proposal.kind == Kind::Warning3 && proposal.observations.is_empty();
         [
             (Objection::OutsideCriteria, (opens && !called_for) || (informs && too_small)),
-            (Objection::WarningWithheld, informs && called_for),
+            (
+                Objection::WarningWithheld,
+                informs && (called_for || self.officers_warning().is_some()),
+            ),
             (Objection::NoObservation, unobserved),
         ]
         .into_iter()
@@ -94,7 +97,7 @@ impl Earthquake {
 
     /// The places whose highest wave calls for more than an Advisory, and is higher than any that
     /// a bulletin has given for them.
-    fn unsent_waves(&self, policy: &Policy) -> BTreeSet<String> {
+    pub(super) fn unsent_waves(&self, policy: &Policy) -> BTreeSet<String> {
         let sent = || self.bulletins.iter().flat_map(|bulletin| &bulletin.observations);
         let is_sent = |wave: &Observation| {
             sent().any(|told| {

@@ -2,13 +2,15 @@
 
 use std::cmp::{Ordering, Reverse};
 
-use super::{Context, Earthquake, SolutionRecord};
+use super::{Context, Earthquake, Phase, SolutionRecord};
 use crate::domain::policy::{Outcome, Policy};
 use crate::domain::solution::{Nature, Solution};
 use crate::domain::source::{Format, is_own};
 
 /// Feeds round a magnitude to one decimal.
 const ROUNDING: f64 = 0.05;
+/// In magnitude. A difference of 0.5 is not yet more than this, and one of 0.6 is.
+const FAR_LARGER: f64 = 0.55;
 
 impl SolutionRecord {
     fn format(&self) -> Format {
@@ -72,6 +74,14 @@ impl SolutionRecord {
     /// Whether it calls for a warning, where `other` does not.
     pub(super) fn is_graver_than(&self, other: &Self) -> bool {
         self.outcome == Outcome::Warning && other.outcome != Outcome::Warning
+    }
+
+    /// Whether it calls for a warning, and is larger than `other` by more than agencies usually differ.
+    pub(super) fn is_far_larger_than(&self, other: &Self) -> bool {
+        let magnitudes =
+            self.solution.parameters.magnitude.zip(other.solution.parameters.magnitude);
+        self.outcome == Outcome::Warning
+            && magnitudes.is_some_and(|(own, its)| own - its > FAR_LARGER)
     }
 
     /// Whether this, its source's newest, is better than the one in use.
@@ -141,7 +151,13 @@ impl Earthquake {
         if is_unchanged {
             return current.restates.is_none() && new.replaces(current, context.policy);
         }
-        new.replaces(current, context.policy) || self.would_go_unseen(new, current, context)
+        // Once a warning is out, nothing else would tell the officers that it is far too low.
+        let belies_the_warning = matches!(self.phase, Phase::Warning | Phase::Ended)
+            && new.is_far_larger_than(current)
+            && !(new.has_same_agency(current) && current.outdates(new, context.policy));
+        new.replaces(current, context.policy)
+            || belies_the_warning
+            || self.would_go_unseen(new, current, context)
     }
 
     /// A flag needs a proposal to stand on. Without one, a solution that calls for a warning is

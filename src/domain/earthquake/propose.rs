@@ -10,7 +10,7 @@ use crate::domain::bulletin::Kind;
 use crate::domain::invalid::Invalid;
 use crate::domain::observation::{Finding, highest_waves};
 use crate::domain::policy::{Outcome, Policy};
-use crate::domain::proposal::{Override, Proposal};
+use crate::domain::proposal::{Objection, Override, Proposal};
 
 impl Earthquake {
     /// The proposal that the procedure makes by itself once `news` has been recorded.
@@ -22,9 +22,39 @@ impl Earthquake {
         let policy = context.policy;
         self.may_send(policy, context.now).ok()?;
         let kind = news.iter().rev().find_map(|event| self.kind_called_for(event, policy))?;
-        let proposal = self.compose(&Draft::of(kind), policy);
-        (!self.has_been_proposed(&proposal) && self.adds_to_last_bulletin(&proposal))
+        let proposal = self.carrying(self.officers_warning(), kind, policy);
+        (!self.has_been_proposed(&proposal) && self.adds_to_last_bulletin(&proposal, policy))
             .then_some(proposal)
+    }
+
+    /// A proposal on the newest information. Outside the criteria, it keeps the reason that an
+    /// officer gave for an `earlier` one.
+    pub(super) fn carrying(
+        &self,
+        earlier: Option<&Proposal>,
+        kind: Kind,
+        policy: &Policy,
+    ) -> Proposal {
+        let needs_reason = self.phase != Phase::Warning && !self.calls_for_warning(policy);
+        let overridden = earlier.filter(|_| needs_reason).and_then(|it| it.overridden.clone());
+        Proposal { overridden, ..self.compose(&Draft::of(kind), policy) }
+    }
+
+    /// A warning that an officer has drafted outside the criteria, and that no officer has released
+    /// or declined. News brings it up to date, and never puts earthquake information in its place.
+    pub(super) fn officers_warning(&self) -> Option<&Proposal> {
+        let is_officers = |record: &&ProposalRecord| {
+            let mut overridden = record.proposal.overridden.iter().flat_map(|it| &it.objections);
+            record.proposal.kind.warns() && overridden.any(|it| *it == Objection::OutsideCriteria)
+        };
+        let last_sent = self.last_released().map_or(0, |record| record.proposal.number);
+        let was_closed_by_other_news = |record: &&ProposalRecord| {
+            let is_closed =
+                matches!(record.status, ProposalStatus::Overtaken | ProposalStatus::Stopped);
+            is_closed && record.proposal.number > last_sent && !self.has_warned()
+        };
+        let newest = self.proposals.iter().rfind(is_officers).filter(was_closed_by_other_news);
+        self.open_proposals().rfind(is_officers).or(newest).map(|record| &record.proposal)
     }
 
     /// Whether it waits for the officers already, or they have declined it.
@@ -45,6 +75,8 @@ impl Earthquake {
         let is_over = self.has_warned() && self.phase != Phase::Warning;
         let last = self.bulletins.last().map(|bulletin| &bulletin.decision);
         let is_revised = last.is_some_and(|it| it.solution != self.current_solution);
+        let is_drafted = self.officers_warning().is_some() && self.dismissal.is_none();
+        let is_called_for = is_drafted || self.calls_for_warning(policy);
         let is_alarming = match news {
             EarthquakeEvent::ParametersUpdated { preferred: true, .. }
             | EarthquakeEvent::ThreatEnded(_) => {
@@ -55,7 +87,7 @@ impl Earthquake {
             // What was wrong is withdrawn, but what is called for now must not be lost with it.
             EarthquakeEvent::BulletinsRetracted(_) => {
                 let has_unsent_danger = self.has_unsent_danger(policy);
-                if !is_revised && !has_unsent_danger && !self.calls_for_warning(policy) {
+                if !is_revised && !has_unsent_danger && !is_called_for {
                     return None;
                 }
                 has_unsent_danger || (is_revised && outcome == Outcome::Warning)
@@ -75,14 +107,16 @@ impl Earthquake {
         };
         if self.dismissal.is_some() && !is_alarming {
             None
-        } else if self.phase == Phase::Warning || (is_over && is_alarming) {
+        } else if self.phase == Phase::Warning || (is_over && (is_alarming || is_drafted)) {
             Some(self.next_warning())
         } else if is_over {
             None
-        } else if self.calls_for_warning(policy) {
+        } else if is_called_for {
             Some(Kind::Warning1)
         } else {
-            matches!(outcome, Outcome::Information | Outcome::Warning).then_some(Kind::Information)
+            // However small the earthquake, levels that are given for it are put before the officers.
+            let is_notable = matches!(outcome, Outcome::Information | Outcome::Warning);
+            (is_notable || is_alarming).then_some(Kind::Information)
         }
     }
 
@@ -106,7 +140,7 @@ impl Earthquake {
             || !highest_waves(&self.observations).is_empty()
     }
 
-    fn next_warning(&self) -> Kind {
+    pub(super) fn next_warning(&self) -> Kind {
         let segments = self.current_assessment().map(|record| &record.assessment.segments);
         let past_the_first = self
             .bulletins
@@ -121,7 +155,7 @@ impl Earthquake {
         }
     }
 
-    fn adds_to_last_bulletin(&self, proposal: &Proposal) -> bool {
+    fn adds_to_last_bulletin(&self, proposal: &Proposal, policy: &Policy) -> bool {
         let last = self.bulletins.last().and_then(|bulletin| bulletin.decision.proposal);
         let Some(sent) = last.and_then(|number| self.proposal(number)) else { return true };
         let last = &sent.proposal;
@@ -135,6 +169,8 @@ impl Earthquake {
             || new_waves.iter().any(|(number, _)| proposal.observations.contains(number))
             || (corrected && proposal.observations_known > last.observations_known)
             || self.withdrawn_since(sent).next().is_some()
+            || (last.kind.warns() && !self.unsent_waves(policy).is_empty())
+            || proposal.overridden.is_some()
             // An earthquake's Warning 1 does not print arrival times, even where they are known.
             || (last.kind == Kind::Warning1 && proposal.kind != Kind::Warning1 && self.trigger().is_none())
     }
@@ -166,11 +202,15 @@ impl Earthquake {
         }
         let is_the_same = |record: &&ProposalRecord| {
             says_the_same(&record.proposal, &proposal)
-                && self.objections_since(record, context.policy).is_empty()
+                && self.objections_since(record, context).is_empty()
         };
         Ok(match self.open_proposals().rfind(is_the_same) {
             Some(same) => Verdict::AlreadyDone(Subject::Proposal(same.proposal.number)),
-            None => Verdict::Record(vec![EarthquakeEvent::ProposalMade(proposal)]),
+            None => {
+                let mut events = vec![EarthquakeEvent::ProposalMade(proposal)];
+                events.extend(self.after(&events, context.now).stop_proposals(context));
+                Verdict::Record(events)
+            }
         })
     }
 

@@ -4,6 +4,7 @@ use uuid::Uuid;
 
 use super::state::count;
 use super::{Context, Earthquake, EarthquakeEvent, EvidenceRecord, Phase, Refusal, SolutionRecord};
+use crate::domain::bulletin::Kind;
 use crate::domain::invalid::Invalid;
 use crate::domain::observation::standing;
 
@@ -69,11 +70,12 @@ impl Earthquake {
             taker.may_send(policy, now)?;
         }
         // The officer has said which one stays, so its solution does unless the other is better, or
-        // is the only one of the two that calls for a warning.
+        // is far larger, or is the only one of the two that calls for a warning.
         let is_better = |own: &&SolutionRecord| {
             (self.imported == taker.imported || taker.imported)
                 && (own.replaces(theirs, policy) && !theirs.replaces(own, policy)
                     || own.is_graver_than(theirs)
+                    || own.is_far_larger_than(theirs)
                     || taker.dismissal.is_some())
         };
         let better = self.current().filter(is_better);
@@ -91,7 +93,7 @@ impl Earthquake {
             taking.add(EarthquakeEvent::RaisedLevelsChanged { levels });
         }
         let merged = EarthquakeEvent::EarthquakeMerged { into: taker.id, reason: reason.into() };
-        Ok([vec![merged], taking.with_proposal()])
+        Ok([vec![merged], taking.with_warning_of(self)])
     }
 
     fn split(
@@ -182,6 +184,23 @@ impl<'a> Change<'a> {
             let copy = SolutionRecord { restates: None, ..record.clone() };
             self.add(copy.recorded(&self.earthquake, is_preferred));
         }
+    }
+
+    /// A warning that waited for the giver's officers waits for them here, until they decide on it.
+    fn with_warning_of(mut self, giver: &Earthquake) -> Vec<EarthquakeEvent> {
+        self.earthquake.follow_up(&mut self.events, self.context);
+        let Context { policy, now, .. } = self.context;
+        let taker = &self.earthquake;
+        let is_covered = taker.phase == Phase::Warning
+            || taker.open_proposals().any(|record| record.proposal.kind.warns());
+        let was_waiting = giver.is_a_threat() || giver.officers_warning().is_some();
+        if was_waiting && !is_covered && taker.may_send(policy, now).is_ok() {
+            let kind = if taker.has_warned() { taker.next_warning() } else { Kind::Warning1 };
+            let proposal = taker.carrying(giver.officers_warning(), kind, policy);
+            self.add(EarthquakeEvent::ProposalMade(proposal));
+            self.events.extend(self.earthquake.stop_proposals(self.context));
+        }
+        self.events
     }
 
     fn with_proposal(mut self) -> Vec<EarthquakeEvent> {

@@ -46,7 +46,7 @@ impl Earthquake {
             return Err(Refusal::SamePerson(number));
         }
         // Not every objection stops a proposal when it arises, since a gauge can become calm again.
-        let mut objections = self.objections_since(record, context.policy);
+        let mut objections = self.objections_since(record, context);
         objections.extend(self.objections_not_overridden(&record.proposal, context));
         if !objections.is_empty() {
             return Err(Refusal::NewObjections(objections));

@@ -1,12 +1,16 @@
 //! Whatever lowers danger is refused if danger has been reported since its signers saw the facts.
 
+use uuid::Uuid;
+
 use crate::domain::assessment::Level::{Advisory, MajorWarning, Warning};
 use crate::domain::bulletin::Kind;
 use crate::domain::earthquake::scenario::*;
-use crate::domain::earthquake::{Command, ProposalStatus, Refusal};
+use crate::domain::earthquake::{Command, Draft, ProposalStatus, Refusal};
 use crate::domain::observation::{Expected, Gauged, Observation};
 use crate::domain::proposal::{Flag, Objection};
-use crate::fixtures::{calm, solution, wave};
+use crate::domain::restore::Restore;
+use crate::domain::solution::Solution;
+use crate::fixtures::{at, calm, solution, wave};
 
 fn objections(day: &mut Scenario, proposal: u32) -> Vec<Objection> {
     match day.release(proposal) {
@@ -112,4 +116,61 @@ fn a_retraction_does_not_take_an_unsent_wave_with_it() {
     let day = day.given(Command::Retract { reason: None });
     assert!(day.proposal().flags.contains(&Flag::Reopens));
     assert_eq!(day.proposal().observations, [1]);
+}
+
+#[test]
+fn the_first_levels_do_not_clear_a_coast_that_has_since_been_found_in_danger() {
+    let day = major_quake().released().at("10:00").given(coasts_at(&[("Pidie", Advisory)]));
+    let (day, first_levels) = day.confirmed();
+    let ripple = coasts_at(&[("Pidie", Advisory), ("Aceh Jaya", Advisory)]);
+    day.clone().given(ripple).release(first_levels).unwrap();
+
+    let mut raised = day.clone().given(coasts_at(&[("Simeulue", MajorWarning)]));
+    assert_eq!(objections(&mut raised, first_levels), [Objection::LevelsRaised]);
+    let mut seen = day.given(Command::Observe(wave("Sinabang", "09:40", 6.0)));
+    assert_eq!(objections(&mut seen, first_levels), [wave_reported(1, "Sinabang")]);
+}
+
+#[test]
+fn a_far_larger_solution_stops_warning_4_whatever_its_rank() {
+    let by = |agency: &str, magnitude| {
+        report(Solution { agency: Some(agency.into()), ..solution(magnitude, 10.0) })
+    };
+    let day = nothing().given(by("BMKG", 7.1)).released();
+    let (day, ending) = day.given(draft(Kind::Warning4, Some("test"))).confirmed();
+    day.clone().given(by("USGS", 7.5)).release(ending).unwrap();
+    let mut day = day.given(by("USGS", 8.9));
+    assert_eq!(objections(&mut day, ending), [Objection::EarthquakeGrown]);
+    assert_eq!(day.released().bulletin().parameters.magnitude, Some(8.9));
+}
+
+#[test]
+fn an_epicentre_that_moves_to_other_coasts_reopens() {
+    let mut moved = solution(8.9, 10.0);
+    moved.parameters.latitude = -2.5;
+    moved.parameters.longitude = 99.0;
+    let day = warned().given(draft(Kind::Warning4, Some("test"))).released();
+    assert!(day.given(report(moved)).proposal().flags.contains(&Flag::Reopens));
+}
+
+#[test]
+fn a_high_wave_that_a_draft_leaves_out_is_proposed_again() {
+    let day = warned().at("10:00").given(Command::Observe(wave("Sabang", "09:30", 6.0)));
+    let without_waves = Draft { observations: Some(Vec::new()), ..Draft::of(Kind::Warning2) };
+    assert_eq!(day.given(Command::Draft(without_waves)).released().proposal().observations, [1]);
+}
+
+#[test]
+fn levels_for_a_small_earthquake_are_put_before_the_officers() {
+    let day = nothing().given(report(solution(4.8, 10.0))).given(levels(MajorWarning, None));
+    assert!(day.proposal().flags.contains(&Flag::CoastsThreatened));
+}
+
+#[test]
+fn a_warning_4_from_before_a_restore_must_be_drafted_again() {
+    let (mut day, ending) = warned().given(draft(Kind::Warning4, Some("test"))).confirmed();
+    day.series.allow_for(&Restore::new(Uuid::nil(), at("09:00"), at("09:30"), 40));
+    let mut day = day.at("09:35");
+    assert_eq!(objections(&mut day, ending), [Objection::CentreRestored]);
+    assert_eq!(day.given(draft(Kind::Warning4, Some("test"))).released().labels(), ["1", "4"]);
 }

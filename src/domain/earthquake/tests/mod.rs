@@ -9,3 +9,4 @@ mod safety;
 mod sequence;
 mod several_agencies;
 mod unseen_danger;
+mod waiting_warnings;

@@ -71,6 +71,7 @@ impl Console {
             "proposal": it.proposal(number),
             "newest": it.newest_open_proposal().filter(|it| it.proposal.number > number),
             "bulletin": bulletin,
+            "is_first_with_levels": it.proposal(number).is_some_and(|record| it.is_first_with_levels(&record.proposal)),
             "is_in_force": it.bulletins.last().is_some_and(|last| last.decision.proposal == Some(number)),
             "languages": edition.profile.policy.languages,
             "consequence": Consequence::of(&bulletin.segments, places),
