@@ -123,7 +123,7 @@ CREATE TABLE settings (
 ) STRICT;
 INSERT INTO "settings" VALUES('purpose','serve');
 INSERT INTO "settings" VALUES('backed_up_at','2026-12-25T01:02:11.509+00:00');
-INSERT INTO "settings" VALUES('profile','/tmp/sample6/p');
+INSERT INTO "settings" VALUES('profile','/srv/smong/profile');
 INSERT INTO "settings" VALUES('public_key','8a88e3dd7409f195fd52db2d3cba5d72ca6709bf1d94121bf3748801b40f6f5c');
 INSERT INTO "settings" VALUES('stale_until','2026-12-25T01:02:11.509+00:00');
 CREATE TABLE sirens (

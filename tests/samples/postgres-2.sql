@@ -289,7 +289,7 @@ COPY public.pictures (number, station, taken_at, stored_at, kept, media_type, by
 \.
 COPY public.settings (name, value) FROM stdin;
 backed_up_at	2026-12-25T01:02:11.509+00:00
-profile	/tmp/sample6/p
+profile	/srv/smong/profile
 public_key	8a88e3dd7409f195fd52db2d3cba5d72ca6709bf1d94121bf3748801b40f6f5c
 stale_until	2026-12-25T01:02:11.509+00:00
 purpose	serve
