@@ -14,7 +14,7 @@ use crate::domain::observation::{Finding, Observation, standing};
 use crate::domain::policy::{Outcome, Policy};
 use crate::domain::proposal::{Objection, Proposal};
 
-/// In magnitude. It more than doubles the moment, which no routine revision does.
+/// A magnitude that grows by more than this has over twice the moment, which no routine revision gives.
 const ALARMING_GROWTH: f64 = 0.25;
 /// An epicentre that moves this far faces other coasts.
 const ALARMING_MOVE_KM: f64 = 200.0;
@@ -99,8 +99,20 @@ impl Earthquake {
     }
 
     fn danger_since(&self, seen: &ProposalRecord, policy: &Policy) -> Vec<Objection> {
-        let mut danger: Vec<_> = self.waves_since(seen).into_iter().map(wave_reported).collect();
-        if !self.coasts_raised_since(&seen.proposal, policy).is_empty() {
+        self.danger_that_counts(seen, policy, |_| true, |_| true)
+    }
+
+    /// The new waves and raised coasts that count against the proposal. A grown earthquake always does.
+    fn danger_that_counts<'a>(
+        &'a self,
+        seen: &ProposalRecord,
+        policy: &Policy,
+        wave_counts: impl Fn(&Observation) -> bool,
+        raised_coast_counts: impl Fn(&'a Segment) -> bool,
+    ) -> Vec<Objection> {
+        let waves = self.waves_since(seen).into_iter().filter(|(_, wave)| wave_counts(wave));
+        let mut danger: Vec<_> = waves.map(wave_reported).collect();
+        if self.coasts_raised_since(&seen.proposal, policy).into_iter().any(raised_coast_counts) {
             danger.push(Objection::LevelsRaised);
         }
         if self.has_grown_since(seen.proposal.solution) {
@@ -117,7 +129,7 @@ impl Earthquake {
             return Vec::new();
         }
         let key = |segment| policy.places.segment_key(segment);
-        let is_against_lowering = |(_, wave): &(u32, &Observation)| {
+        let is_against_lowering = |wave: &Observation| {
             let level = wave.level(&policy.levels);
             // A gauge that sees no more than was forecast for it speaks of its own coast alone.
             let expected = wave.gauge.as_ref().and_then(|gauge| gauge.forecast.as_ref());
@@ -126,19 +138,8 @@ impl Earthquake {
                 level > *new_level && own_coast.is_none_or(|own| own.coast == coast.name)
             })
         };
-        let waves = self.waves_since(seen).into_iter().filter(is_against_lowering);
-        let mut danger: Vec<_> = waves.map(wave_reported).collect();
-        let raised = self.coasts_raised_since(&seen.proposal, policy);
-        if raised
-            .into_iter()
-            .any(|raised| lowered.iter().any(|(coast, _)| key(coast) == key(raised)))
-        {
-            danger.push(Objection::LevelsRaised);
-        }
-        if self.has_grown_since(seen.proposal.solution) {
-            danger.push(Objection::EarthquakeGrown);
-        }
-        danger
+        let is_lowered = |raised| lowered.iter().any(|(coast, _)| key(coast) == key(raised));
+        self.danger_that_counts(seen, policy, is_against_lowering, is_lowered)
     }
 
     /// Whether it gives levels where the warning in force has none, and so concerns every coast.
@@ -151,25 +152,17 @@ impl Earthquake {
     /// The first levels call off the evacuation of every coast that they put below a Warning. They
     /// are needed at once, so only news that calls for an evacuation holds them back.
     fn danger_to_unnamed_coasts(&self, seen: &ProposalRecord, policy: &Policy) -> Vec<Objection> {
-        let is_unexpected = |(_, wave): &(u32, &Observation)| {
+        let is_unexpected = |wave: &Observation| {
             let expected = wave.gauge.as_ref().and_then(|gauge| gauge.forecast.as_ref());
             wave.level(&policy.levels) >= Level::Warning
                 && expected.is_none_or(|expected| expected.level < Level::Warning)
         };
-        let waves = self.waves_since(seen).into_iter().filter(is_unexpected);
-        let mut danger: Vec<_> = waves.map(wave_reported).collect();
         let to_evacuate = |coast: &&Segment| coast.level >= Level::Warning;
         let key = |segment| policy.places.segment_key(segment);
         let named: HashSet<_> =
             self.segments_of(&seen.proposal).iter().filter(to_evacuate).map(key).collect();
-        let raised = self.coasts_raised_since(&seen.proposal, policy);
-        if raised.into_iter().filter(to_evacuate).any(|coast| !named.contains(&key(coast))) {
-            danger.push(Objection::LevelsRaised);
-        }
-        if self.has_grown_since(seen.proposal.solution) {
-            danger.push(Objection::EarthquakeGrown);
-        }
-        danger
+        let is_left_out = |coast| to_evacuate(&coast) && !named.contains(&key(coast));
+        self.danger_that_counts(seen, policy, is_unexpected, is_left_out)
     }
 
     /// The coasts in force that the proposal lowers or lifts, each with its new level.

@@ -9,7 +9,7 @@ use crate::domain::source::{Format, is_own};
 
 /// Feeds round a magnitude to one decimal.
 const ROUNDING: f64 = 0.05;
-/// In magnitude. A difference of 0.5 is not yet more than this, and one of 0.6 is.
+/// A magnitude is far larger than another from a difference of 0.6, and not yet at 0.5.
 const FAR_LARGER: f64 = 0.55;
 
 impl SolutionRecord {
@@ -152,11 +152,11 @@ impl Earthquake {
             return current.restates.is_none() && new.replaces(current, context.policy);
         }
         // Once a warning is out, nothing else would tell the officers that it is far too low.
-        let belies_the_warning = matches!(self.phase, Phase::Warning | Phase::Ended)
+        let shows_warning_too_low = matches!(self.phase, Phase::Warning | Phase::Ended)
             && new.is_far_larger_than(current)
             && !(new.has_same_agency(current) && current.outdates(new, context.policy));
         new.replaces(current, context.policy)
-            || belies_the_warning
+            || shows_warning_too_low
             || self.would_go_unseen(new, current, context)
     }
 

@@ -22,14 +22,14 @@ impl Earthquake {
         let policy = context.policy;
         self.may_send(policy, context.now).ok()?;
         let kind = news.iter().rev().find_map(|event| self.kind_called_for(event, policy))?;
-        let proposal = self.carrying(self.officers_warning(), kind, policy);
+        let proposal = self.proposal_keeping_override(self.officers_warning(), kind, policy);
         (!self.has_been_proposed(&proposal) && self.adds_to_last_bulletin(&proposal, policy))
             .then_some(proposal)
     }
 
     /// A proposal on the newest information. Outside the criteria, it keeps the reason that an
     /// officer gave for an `earlier` one.
-    pub(super) fn carrying(
+    pub(super) fn proposal_keeping_override(
         &self,
         earlier: Option<&Proposal>,
         kind: Kind,

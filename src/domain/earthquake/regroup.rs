@@ -196,7 +196,7 @@ impl<'a> Change<'a> {
         let was_waiting = giver.is_a_threat() || giver.officers_warning().is_some();
         if was_waiting && !is_covered && taker.may_send(policy, now).is_ok() {
             let kind = if taker.has_warned() { taker.next_warning() } else { Kind::Warning1 };
-            let proposal = taker.carrying(giver.officers_warning(), kind, policy);
+            let proposal = taker.proposal_keeping_override(giver.officers_warning(), kind, policy);
             self.add(EarthquakeEvent::ProposalMade(proposal));
             self.events.extend(self.earthquake.stop_proposals(self.context));
         }
