@@ -5,12 +5,12 @@ use actix_web::web::{Data, Path};
 use utoipa_actix_web::service_config::ServiceConfig;
 use uuid::Uuid;
 
-use super::reports::{Taken, taken};
+use super::reports::{Taken, carry_out};
 use crate::actors::Centre;
 use crate::domain::earthquake::Command;
 use crate::http::caller::DECIDE;
 use crate::http::problem::Reply;
-use crate::http::submission::{Submission, created};
+use crate::http::submission::Submission;
 use crate::intake::correction::{
     DismissalForm, ObservationCorrectionForm, ReasonForm, SolutionCorrectionForm,
 };
@@ -18,11 +18,6 @@ use crate::intake::correction::{
 pub fn routes(config: &mut ServiceConfig) {
     config.service(correct_solution).service(dismiss_earthquake);
     config.service(correct_observation).service(withdraw_observation);
-}
-
-async fn carry_out(id: Uuid, command: Command, submission: &Submission, centre: &Centre) -> Reply {
-    let done = centre.order(submission.order(id, command)).await?;
-    Ok(created(!done.repeated, taken(done, centre)))
 }
 
 /// Enter a better solution. The figures that you leave as this one had them are taken from the

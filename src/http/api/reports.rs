@@ -180,6 +180,16 @@ async fn post_assessment(id: Path<Uuid>, submission: Submission, centre: Data<Ce
 async fn post_observation(id: Path<Uuid>, submission: Submission, centre: Data<Centre>) -> Reply {
     submission.caller.must(INFORM)?;
     let observation = submission.json::<ObservationForm>()?.check()?;
-    let done = centre.order(submission.order(*id, Command::Observe(observation))).await?;
-    Ok(created(!done.repeated, taken(done, &centre)))
+    carry_out(*id, Command::Observe(observation), &submission, &centre).await
+}
+
+/// Gives the command to the earthquake, and answers with what it made or touched.
+pub(super) async fn carry_out(
+    id: Uuid,
+    command: Command,
+    submission: &Submission,
+    centre: &Centre,
+) -> Reply {
+    let done = centre.order(submission.order(id, command)).await?;
+    Ok(created(!done.repeated, taken(done, centre)))
 }

@@ -32,7 +32,7 @@ use self::timeline::Moment;
 use self::timing::Timing;
 use crate::domain::access::{Agent, AgentKind};
 use crate::domain::bulletin::Bulletin;
-use crate::domain::dispatch::{Confirmation, Delivery, DeliveryStatus, LOCAL_OUTBOX};
+use crate::domain::dispatch::{Confirmation, Delivery, DeliveryStatus};
 use crate::domain::earthquake::{Earthquake, EarthquakeEvent};
 use crate::domain::policy::Policy;
 use crate::domain::restore::Restore;
@@ -125,7 +125,7 @@ impl Case {
     fn kept_here(&self, delivery: &Delivery) -> bool {
         let is_scripted =
             || self.entries.iter().any(|entry| entry.agent.kind == AgentKind::Simulated);
-        delivery.via.as_deref() == Some(LOCAL_OUTBOX) && !is_scripted()
+        delivery.is_in_outbox() && !is_scripted()
     }
 
     /// When the message left the centre. One that bounced counts as never having left.
